@@ -1,0 +1,38 @@
+//go:build cgo
+
+package lapack
+
+import (
+	"gonum.org/v1/netlib/blas/netlib"
+	"gonum.org/v1/netlib/lapack/lapacke"
+
+	"github.com/mesp-solver/mesp/native"
+)
+
+// OpenBLAS returns the OpenBLAS kernels, or nil in a build without cgo.
+func OpenBLAS() *Kernels {
+	return &Kernels{name: "openblas", blas: netlib.Implementation{}, impl: linked{}}
+}
+
+type linked struct{}
+
+func (linked) potrf(a Matrix) bool { return native.Potrf(a.Rows, a.Data, a.Stride) }
+
+func (linked) trtri(a Matrix) bool { return native.Trtri(a.Rows, a.Data, a.Stride) }
+
+func (linked) syev(vectors bool, a Matrix, w, work []float64, iwork []int32) bool {
+	return native.Syevd(vectors, a.Rows, a.Data, a.Stride, w, work, iwork)
+}
+
+func (linked) pstrf(a Matrix, pivots []int, tol float64) int {
+	order, rank := make([]int32, a.Rows), make([]int32, 1)
+	lapacke.Dpstrf('L', a.Rows, a.Data, a.Stride, order, rank, tol, make([]float64, 2*a.Rows))
+	for i, p := range order {
+		pivots[i] = int(p) - 1
+	}
+	return int(rank[0])
+}
+
+func (linked) gelqf(a Matrix, tau, work []float64) {
+	native.Gelqf(a.Rows, a.Cols, a.Data, a.Stride, tau, work)
+}
