@@ -103,6 +103,9 @@ func configure(p C.mesp_ipopt, options []Option) (logLevel int, err error) {
 	for _, o := range []Option{{"print_level", "0"}, {"sb", "yes"}, {"option_file_name", ""}} {
 		set(p, o)
 	}
+	// Ipopt complains of a bad option on standard output until print_level takes effect, which is at
+	// the start of a solve. A solve without a start point does that much and returns.
+	C.mesp_ipopt_solve(p, nil, nil, 0)
 	logLevel = defaultLogLevel
 	for _, o := range options {
 		switch o.Name {
