@@ -1,0 +1,208 @@
+package report
+
+import (
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// Selection is the page of one chosen subset: the result of solve, heuristic or fix.
+type Selection struct {
+	Header
+	S          int
+	Status     string  // as in the JSON output: "optimal", "time_limit", …
+	Value      float64 // the log-determinant of Chosen
+	Entropy    float64 // in nats
+	UpperBound float64
+
+	Sites        []Site // all n candidates
+	Geographic   bool   // locations are degrees of longitude (X) and latitude (Y)
+	Chosen       []Choice
+	Progress     []Progress    // in order of time
+	Alternatives []Alternative // best first; Chosen may be among them
+}
+
+// Site is a candidate. Its zero value is an unnamed site without coordinates.
+type Site struct {
+	Name           string
+	Location       *Point
+	Kept, Excluded bool
+}
+
+// Choice is a chosen site.
+type Choice struct {
+	Index               int     // into Sites
+	Variance            float64 // the site's own
+	ConditionalVariance float64 // given the other chosen sites
+}
+
+// Progress is the state of a search at one moment.
+type Progress struct{ Seconds, LowerBound, UpperBound float64 }
+
+// Alternative is another good subset.
+type Alternative struct {
+	Selected []int // into Sites
+	Value    float64
+}
+
+// Figures returns "map" and "bounds".
+func (s Selection) Figures() []Figure { return drawn(s.mapFigure(), s.boundsFigure()) }
+
+// WriteHTML writes the summary, the map, the chosen sites, the bounds over time and the alternatives.
+func (s Selection) WriteHTML(w io.Writer) error {
+	d := document{
+		Header:  s.Header,
+		Title:   fmt.Sprintf("Choosing %d of %d sites", s.S, len(s.Sites)),
+		Status:  formatStatus(s.Status),
+		Proven:  s.Status == statusOptimal,
+		Verdict: s.verdict(),
+	}
+	if len(s.Chosen) > 0 {
+		d.Cards = []Fact{
+			{"Log-determinant", formatValue(s.Value)},
+			{"Entropy (nats)", formatValue(s.Entropy)},
+			{"Upper bound", formatValue(s.UpperBound)},
+			{"Gap", formatShort(gap(s.UpperBound, s.Value))},
+		}
+	}
+	if f := s.mapFigure(); !f.blank {
+		d.Sections = append(d.Sections, figureSection(f, s.mapCaption()))
+	}
+	if len(s.Chosen) > 0 {
+		d.Sections = append(d.Sections, section{
+			ID: "chosen", Heading: "Chosen sites", Table: s.chosenTable(),
+			Text: "A site's conditional variance is what the other chosen sites leave unexplained. " +
+				"The smaller it is, the less the site adds.",
+		})
+	}
+	if f := s.boundsFigure(); !f.blank {
+		d.Sections = append(d.Sections, figureSection(f, "The optimum lies between the two lines."))
+	}
+	if t := s.alternativesTable(); len(t.Rows) > 0 {
+		d.Sections = append(d.Sections, section{
+			ID: "alternatives", Heading: "Alternatives", Table: t,
+			Text: "Other good subsets, as changes to the chosen one.",
+		})
+	}
+	return d.write(w)
+}
+
+// verdict says in words what the status and the gap mean.
+func (s Selection) verdict() string {
+	g := gap(s.UpperBound, s.Value)
+	switch {
+	case s.Status == statusInfeasible:
+		return "It is proven that no subset of this size meets the requirements."
+	case len(s.Chosen) == 0:
+		return "No subset that meets the requirements was found. That does not prove that there is none."
+	case !finite(g):
+		return "No finite gap is known, so this subset may be far from the best."
+	case s.Status == statusOptimal && g == 0:
+		return "This subset is proven optimal: no other has a larger log-determinant."
+	case s.Status == statusOptimal:
+		return fmt.Sprintf("This subset is proven optimal: no other has a log-determinant larger by more than %s.", formatShort(g))
+	}
+	text := fmt.Sprintf("This subset is not proven optimal. The best one has at most %s nats more entropy", formatShort(g/2))
+	// The determinant of s sites is a product of s conditional variances.
+	if percent := 100 * math.Expm1(g/float64(len(s.Chosen))); finite(percent) {
+		text += fmt.Sprintf(", or at most %s%% more variance a site (as a geometric mean)", formatShort(percent))
+	}
+	return text + "."
+}
+
+func (s Selection) siteName(i int) string {
+	if name := s.Sites[i].Name; name != "" {
+		return name
+	}
+	return strconv.Itoa(i + 1)
+}
+
+// roles returns what became of each site.
+func (s Selection) roles() []role {
+	roles := make([]role, len(s.Sites))
+	for _, choice := range s.Chosen {
+		roles[choice.Index] = chosen
+	}
+	for i, site := range s.Sites {
+		switch {
+		case site.Kept:
+			roles[i] = kept
+		case site.Excluded:
+			roles[i] = excluded
+		}
+	}
+	return roles
+}
+
+func (s Selection) mapCaption() string {
+	missing := 0
+	for _, site := range s.Sites {
+		if at := site.Location; at == nil || !finite(at.X) || !finite(at.Y) {
+			missing++
+		}
+	}
+	if missing == 0 {
+		return ""
+	}
+	return fmt.Sprintf("Not shown, for want of coordinates: %d of the %d sites.", missing, len(s.Sites))
+}
+
+func (s Selection) boundsFigure() Figure {
+	lower, upper := Series{Name: "best subset found", Steps: true}, Series{Name: "upper bound", Steps: true}
+	for _, p := range s.Progress {
+		lower.Points = append(lower.Points, Point{p.Seconds, p.LowerBound})
+		upper.Points = append(upper.Points, Point{p.Seconds, p.UpperBound})
+	}
+	return LinePlot{
+		Name: "bounds", Title: "Bounds over time", XLabel: "seconds", YLabel: "log-determinant",
+		Series: []Series{lower, upper},
+	}.figure(wideWidth)
+}
+
+func (s Selection) chosenTable() *table {
+	t := &table{Columns: []column{
+		numberColumn("No."), textColumn("Site"), numberColumn("Variance"),
+		numberColumn("Conditional variance"), numberColumn("Unexplained (%)"), textColumn("Role"),
+	}}
+	roles := s.roles()
+	for _, c := range s.Chosen {
+		t.Rows = append(t.Rows, []string{
+			strconv.Itoa(c.Index + 1), s.siteName(c.Index), formatShort(c.Variance),
+			formatShort(c.ConditionalVariance), formatShort(100 * c.ConditionalVariance / c.Variance),
+			roleKeys[roles[c.Index]].name,
+		})
+	}
+	return t
+}
+
+func (s Selection) alternativesTable() *table {
+	t := &table{Columns: []column{
+		numberColumn("Rank"), numberColumn("Log-determinant"), numberColumn("Loss"), textColumn("Drops"), textColumn("Adds"),
+	}}
+	best := make([]int, len(s.Chosen))
+	for i, choice := range s.Chosen {
+		best[i] = choice.Index
+	}
+	for _, a := range s.Alternatives {
+		drops, adds := s.namesOutside(best, a.Selected), s.namesOutside(a.Selected, best)
+		if drops != "" || adds != "" {
+			rank := strconv.Itoa(len(t.Rows) + 2) // the chosen subset is the first
+			t.Rows = append(t.Rows, []string{rank, formatValue(a.Value), formatShort(s.Value - a.Value), drops, adds})
+		}
+	}
+	return t
+}
+
+// namesOutside lists the sites of subset that are not in rest.
+func (s Selection) namesOutside(subset, rest []int) string {
+	var names []string
+	for _, i := range subset {
+		if !slices.Contains(rest, i) {
+			names = append(names, s.siteName(i))
+		}
+	}
+	return strings.Join(names, ", ")
+}
