@@ -1,0 +1,266 @@
+package nlp
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/mesp-solver/mesp/lapack"
+)
+
+const (
+	// armijo is the share of the first-order gain that a step must realise.
+	armijo = 0.01
+	// backtracks bounds the line search, which shrinks the step threefold each time.
+	backtracks = 12
+	// innerShare is the part of a step's gain that a Saddle may leave in its inner minimum.
+	innerShare = 0.2
+	// stallLimit ends a solve whose gap has not shrunk by a tenth in this many iterations.
+	stallLimit = 12
+	// logitLimit bounds a step of an interior function, in log-odds.
+	logitLimit = 3.0
+	// fewRows is the number of side constraints up to which all enter every subproblem.
+	fewRows = 12
+)
+
+// Newton is an active-set Newton method: each step maximises the quadratic model over the polytope,
+// within a working set, and a line search on the Lagrangian guards it. Free weights are the
+// multipliers of max{z : z ≤ fᵢ(x)}. Once its buffers have grown it allocates nothing.
+type Newton struct {
+	iterate
+	qp        qp
+	pi        []float64 // multipliers of the side constraints
+	tau       float64   // and of eᵀx = s
+	watched   []int8    // rows that have been near to binding
+	rows      []int     // the rows in the subproblem
+	gradients lapack.Matrix
+	gradient  []float64 // Σ αᵢ∇fᵢ on the working set
+	prices    []float64 // Aᵀπ + τe on the working set
+	trial     []float64
+	damping   float64 // grows when steps are cut short
+}
+
+// NewNewton returns a solver that uses the given kernels.
+func NewNewton(k *lapack.Kernels) *Newton { return &Newton{qp: qp{k: k}} }
+
+// Solve implements Solver.
+func (n *Newton) Solve(ctx context.Context, p *Problem, s Settings) (*Result, error) {
+	s = s.withDefaults()
+	if err := n.begin(p, s.Sharp, math.Inf(1)); err != nil {
+		return nil, err
+	}
+	n.trial, n.watched, n.damping = lapack.Grow(n.trial, p.N), lapack.Grow(n.watched, len(p.B)), 1
+	clear(n.watched)
+	record, stalled := math.Inf(1), 0
+	for {
+		cert := n.certify()
+		if s.met(&n.best) || n.best.Iterations >= s.MaxIterations || ctx.Err() != nil {
+			break
+		}
+		gap := math.Abs(n.bound - n.objective())
+		if stalled++; gap < 0.9*record {
+			record, stalled = gap, 0
+		}
+		if stalled > stallLimit {
+			break
+		}
+		if n.best.Iterations == 0 {
+			n.pi, n.tau = append(n.pi[:0], cert.Pi...), 0
+		}
+		n.best.Iterations++
+		n.choose(n.pi, 8+n.support()/2, 3)
+		if !n.step(gap) {
+			break
+		}
+	}
+	return n.result()
+}
+
+// step moves x, and leaves the pieces there. It returns false if no progress is possible.
+func (n *Newton) step(gap float64) bool {
+	for i, f := range n.p.Pieces {
+		if s, ok := f.(Saddle); ok && n.used(i) {
+			n.values[i] = s.Anchor(gap)
+		}
+	}
+	n.model(gap)
+	if !n.qp.solve() {
+		return false
+	}
+	n.readMultipliers()
+
+	base := floats.Dot(n.alpha, n.values)
+	noise := n.best.Allowance + 1e-13*(1+math.Abs(base))
+	t := 1.0
+	for range backtracks {
+		gain, cost := n.propose(t)
+		tol := innerShare * math.Abs(gain-cost)
+		if n.eval(n.trial, tol) && floats.Dot(n.alpha, n.values)-base-cost >= armijo*max(0, gain-cost)-noise {
+			n.x, n.trial = n.trial, n.x
+			n.damping = max(1, n.damping/t/2)
+			return true
+		}
+		t /= 3
+	}
+	return false
+}
+
+// propose stores in trial the point at length t, and returns the first-order change of the
+// objective and the change of the constraints' terms in the Lagrangian.
+func (n *Newton) propose(t float64) (gain, cost float64) {
+	q := &n.qp
+	copy(n.trial, n.x)
+	for k, j := range n.set {
+		x := n.x[j]
+		switch {
+		case n.interior:
+			odds := x / (1 - x) * math.Exp(min(logitLimit, max(-logitLimit, t*q.d[k]/(x*(1-x)))))
+			x = min(1-interiorFloor, max(interiorFloor, odds/(1+odds)))
+		case t == 1 && q.state[k] != free:
+			x = max(0, float64(q.state[k]))
+		default:
+			x = min(1, max(0, x+t*q.d[k]))
+		}
+		n.trial[j] = x
+	}
+	rebalance(n.trial, float64(n.p.S))
+	for k, j := range n.set {
+		gain += n.gradient[k] * (n.trial[j] - n.x[j])
+		cost += n.prices[k] * (n.trial[j] - n.x[j])
+	}
+	return gain, cost
+}
+
+// readMultipliers takes π, τ and α from the subproblem, and forms the two halves of the
+// Lagrangian's gradient.
+func (n *Newton) readMultipliers() {
+	q, size := &n.qp, len(n.set)
+	if n.p.FreeWeights {
+		n.setWeights(q.pi[1+len(n.rows):])
+		n.mixGradients()
+	}
+	clear(n.pi)
+	n.tau = q.pi[0]
+	n.prices = lapack.Grow(n.prices, size)
+	floats.ScaleTo(n.prices, n.tau, q.a.Row(0)[:size])
+	for r, i := range n.rows {
+		n.pi[i] = max(0, q.pi[1+r])
+		floats.AddScaled(n.prices, n.pi[i], q.a.Row(1 + r)[:size])
+	}
+}
+
+func (n *Newton) mixGradients() {
+	n.gradient = lapack.Grow(n.gradient, len(n.set))
+	clear(n.gradient)
+	for i, a := range n.alpha {
+		if a > 0 {
+			floats.AddScaled(n.gradient, a, n.gradients.Row(i))
+		}
+	}
+}
+
+// model builds the subproblem at x.
+func (n *Newton) model(gap float64) {
+	p, q, size := n.p, &n.qp, len(n.set)
+	n.watchRows()
+	if p.FreeWeights {
+		q.resize(size+1, 1+len(n.rows)+len(p.Pieces))
+	} else {
+		q.resize(size, 1+len(n.rows))
+	}
+	n.gradients.Resize(len(p.Pieces), size)
+	for i, f := range p.Pieces {
+		if n.used(i) {
+			f.Gradient(n.set, n.gradients.Row(i))
+		}
+		if n.alpha[i] > 0 {
+			f.Hessian(n.set, n.alpha[i], q.h.View(0, 0, size, size))
+		}
+	}
+	q.h.Mirror()
+	n.mixGradients()
+	n.modelRows()
+	n.modelBox(gap)
+	if p.FreeWeights {
+		n.modelWeights(gap)
+	} else {
+		copy(q.g, n.gradient)
+	}
+}
+
+// watchRows lists the side constraints that the subproblem needs. A row that is left out and then
+// violated joins at the next step, and stays.
+func (n *Newton) watchRows() {
+	n.rows = n.rows[:0]
+	for i, b := range n.p.B {
+		if len(n.p.B) <= fewRows || n.pi[i] > 0 || floats.Dot(n.p.A.Row(i), n.x) > b-0.1 {
+			n.watched[i] = 1
+		}
+		if n.watched[i] == 1 {
+			n.rows = append(n.rows, i)
+		}
+	}
+}
+
+func (n *Newton) modelRows() {
+	p, q := n.p, &n.qp
+	for k := range n.set {
+		q.a.Set(0, k, 1)
+	}
+	q.r[0], q.centre[0], q.rowState[0] = float64(p.S)-floats.Sum(n.x), n.tau, atUpper
+	for r, i := range n.rows {
+		a := p.A.Row(i)
+		for k, j := range n.set {
+			q.a.Set(1+r, k, a[j])
+		}
+		q.r[1+r], q.centre[1+r], q.rowState[1+r] = p.B[i]-floats.Dot(a, n.x), n.pi[i], free
+		if n.pi[i] > 0 {
+			q.rowState[1+r] = atUpper
+		}
+	}
+}
+
+// modelBox sets the bounds of the step and guesses which hold. It also adds a ridge to H, which is
+// singular where eigenvalues are averaged; the ridge fades with the gap, so convergence stays fast.
+func (n *Newton) modelBox(gap float64) {
+	q := &n.qp
+	ridge := n.damping * (1e-9 + 0.02*min(1, gap/float64(len(n.set))))
+	threshold := n.certifier.cert.Last
+	for k, j := range n.set {
+		x := n.x[j]
+		q.lo[k], q.hi[k], q.state[k] = -x, 1-x, free
+		scale := 1.0
+		switch h := n.certifier.cert.Reduced[j]; {
+		case n.interior:
+			q.lo[k] *= min(logitLimit, 1e-3+math.Log(x/interiorFloor+1))
+			q.hi[k] *= min(logitLimit, 1e-3+math.Log((1-x)/interiorFloor+1))
+			scale = 0.25 / (x * (1 - x))
+		case x == 0 && h < threshold:
+			q.state[k] = atLower
+		case x == 1 && h >= threshold:
+			q.state[k] = atUpper
+		}
+		q.h.Add(k, k, ridge*scale+1e-12*q.h.At(k, k))
+	}
+}
+
+// modelWeights adds the variable z, the gain in min fᵢ, with a row z ≤ fᵢ − min f + ∇fᵢᵀd for each
+// piece. The small curvature in z only scales the multipliers.
+func (n *Newton) modelWeights(gap float64) {
+	q, z := &n.qp, len(n.set)
+	reach := 10 * (1 + gap)
+	q.g[z], q.lo[z], q.hi[z], q.state[z] = 1, -1e3*reach, reach, free
+	q.h.Set(z, z, 0.1/reach)
+	lowest := slices.Min(n.values)
+	for i, value := range n.values {
+		r := 1 + len(n.rows) + i
+		floats.ScaleTo(q.a.Row(r)[:z], -1, n.gradients.Row(i))
+		q.a.Set(r, z, 1)
+		q.r[r], q.centre[r], q.rowState[r] = value-lowest, n.alpha[i], free
+		if n.alpha[i] > 0 {
+			q.rowState[r] = atUpper
+		}
+	}
+}

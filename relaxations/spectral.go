@@ -1,0 +1,57 @@
+package relaxations
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/mesp-solver/mesp/lapack"
+)
+
+// Spectral returns the bound Σ_{a≤s} log λₐ(c) of Ko, Lee and Queyranne, raised by an allowance for
+// rounding. It returns false if λₛ is lost in the rounding of λ₁.
+func Spectral(k *lapack.Kernels, c lapack.Matrix, s int) (bound, allowance float64, ok bool) {
+	var work lapack.Matrix
+	var eigen lapack.Eigen
+	work.Copy(c)
+	if !eigen.Spectrum(k, work) {
+		return 0, 0, false
+	}
+	n := c.Rows
+	noise := 8 * float64(n) * lapack.Roundoff * eigen.Values[n-1]
+	for _, l := range eigen.Values[n-s:] {
+		bound += math.Log(l)
+		allowance += noise/l + 8*lapack.Roundoff*math.Abs(bound)
+	}
+	return bound + allowance, allowance, eigen.Values[n-s] > 0 && allowance <= maxAllowance
+}
+
+// Shifter finds the shift t of the augmented factorization bound, reusing its workspace. The zero
+// value is ready.
+type Shifter struct {
+	work  lapack.Matrix
+	eigen lapack.Eigen
+}
+
+// Shift returns a t just under λmin(c), or 0. A Cholesky factorisation of c − tI with a margin for
+// its own rounding has confirmed it.
+func (f *Shifter) Shift(k *lapack.Kernels, c lapack.Matrix) float64 {
+	n := c.Rows
+	f.work.Copy(c)
+	if !f.eigen.Spectrum(k, f.work) {
+		return 0
+	}
+	margin := 8 * float64(n+1) * lapack.Roundoff
+	shift := f.eigen.Values[0]*(1-1e-10) - 4*margin*floats.Max(f.eigen.Values)
+	if !(shift > 0) {
+		return 0
+	}
+	f.work.Copy(c)
+	for j := range n {
+		f.work.Add(j, j, -shift-margin*c.At(j, j))
+	}
+	if !k.Cholesky(f.work) {
+		return 0
+	}
+	return shift
+}
