@@ -1,0 +1,232 @@
+package dataio
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/mat"
+)
+
+// Constraints are the side constraints Ax ≤ b on the 0/1 vector x of chosen sites. The zero
+// value has no rows.
+type Constraints struct {
+	A      *mat.Dense // nil if there are no rows
+	B      []float64
+	Labels []string // where each row comes from, for people
+	Notes  []string
+}
+
+// Append adds the rows and notes of other, which must be for the same sites.
+func (c *Constraints) Append(other *Constraints) {
+	c.Notes = append(c.Notes, other.Notes...)
+	if other.A == nil {
+		return
+	}
+	var both mat.Dense
+	if c.A == nil {
+		both.CloneFrom(other.A)
+	} else {
+		both.Stack(c.A, other.A)
+	}
+	c.A, c.B, c.Labels = &both, append(c.B, other.B...), append(c.Labels, other.Labels...)
+}
+
+// constraintRows collects constraints on n sites.
+type constraintRows struct {
+	n      int
+	a, b   []float64
+	labels []string
+}
+
+// add appends the row sign·a ≤ sign·b.
+func (r *constraintRows) add(label string, sign float64, a []float64, b float64) {
+	for _, v := range a {
+		r.a = append(r.a, sign*v+0) // adding zero turns −0 into 0
+	}
+	r.b, r.labels = append(r.b, sign*b+0), append(r.labels, label)
+}
+
+// relate appends the rows of "a relation b", for the relations <=, >= and =.
+func (r *constraintRows) relate(label string, a []float64, relation string, b float64) {
+	if relation != ">=" {
+		r.add(label, 1, a, b)
+	}
+	if relation != "<=" {
+		r.add(label, -1, a, b)
+	}
+}
+
+func (r *constraintRows) constraints(log []string) *Constraints {
+	c := &Constraints{B: r.b, Labels: r.labels, Notes: log}
+	if len(r.b) > 0 {
+		c.A = mat.NewDense(len(r.b), r.n, r.a)
+	}
+	return c
+}
+
+// relations maps the spellings of a relation to <=, >= or =.
+var relations = map[string]string{"<=": "<=", "≤": "<=", ">=": ">=", "≥": ">=", "=": "=", "==": "="}
+
+// ReadConstraints reads constraints on the sites of m: A and b from a MATLAB or npz file, or
+// rows that end in b from any other. A header that names the sites puts the columns in their
+// order. Every error is an [InputError].
+func ReadConstraints(path string, m *Matrix, o Options) (*Constraints, error) {
+	rows := &constraintRows{n: m.C.SymmetricDim()}
+	log, err := read(path, o, func(d *document, log *notes) error {
+		if d.table != nil {
+			return rows.readTable(d.table, m, o, log)
+		}
+		return rows.readArrays(d.variables, m, o)
+	})
+	if err != nil {
+		return nil, err
+	}
+	return rows.constraints(log), nil
+}
+
+// widthAdvice explains a wrong width by the sites that were dropped, if any were.
+func widthAdvice(m *Matrix) string {
+	if len(m.Dropped) == 0 {
+		return ""
+	}
+	return fmt.Sprintf(" after %d were dropped for missing readings; a header row matches columns to sites by name",
+		len(m.Dropped))
+}
+
+func (r *constraintRows) readArrays(vs []variable, m *Matrix, o Options) error {
+	names := variableNames(vs)
+	load := func(name string) (*array, error) {
+		i := slices.Index(names, name)
+		if i < 0 {
+			i = slices.IndexFunc(names, func(s string) bool { return strings.EqualFold(s, name) })
+		}
+		if i < 0 {
+			return nil, fmt.Errorf("constraints Ax ≤ b need the variables A and b, and the file holds [%s]", quoteAll(names))
+		}
+		a, err := vs[i].read(o)
+		if err != nil {
+			return nil, err
+		}
+		if err := a.checkFinite(); err != nil {
+			return nil, fmt.Errorf("in the constraints %s, %w", name, err)
+		}
+		return a, nil
+	}
+	if slices.Equal(names, []string{""}) {
+		a, err := load("")
+		if err != nil {
+			return err
+		}
+		if a.cols != r.n+1 {
+			return fmt.Errorf("the array has %s, and needs %d: b, after one for each of the %d sites%s",
+				count(a.cols, "column"), r.n+1, r.n, widthAdvice(m))
+		}
+		for row := range slices.Chunk(a.rowMajor(), a.cols) {
+			r.add(fmt.Sprintf("row %d", len(r.b)+1), 1, row[:r.n], row[r.n])
+		}
+		return nil
+	}
+	a, err := load("A")
+	if err != nil {
+		return err
+	}
+	b, err := load("b")
+	switch {
+	case err != nil:
+		return err
+	case a.cols != r.n:
+		return fmt.Errorf("variable A has %s, and the matrix has %d sites%s", count(a.cols, "column"), r.n, widthAdvice(m))
+	case len(b.data) != a.rows || min(b.rows, b.cols) != 1:
+		return fmt.Errorf("variable A has %s, and b is %d×%d; b needs one entry for each row", count(a.rows, "row"), b.rows, b.cols)
+	}
+	for row := range slices.Chunk(a.rowMajor(), r.n) {
+		r.add(fmt.Sprintf("row %d", len(r.b)+1), 1, row, b.data[len(r.b)])
+	}
+	return nil
+}
+
+// readTable reads rows of an optional label, the coefficients, an optional relation, and b.
+func (r *constraintRows) readTable(t *table, m *Matrix, o Options, log *notes) error {
+	columns, width, err := constraintColumns(t, m, o, log)
+	if err != nil {
+		return err
+	}
+	err = t.each(func(rec record) error {
+		cells, first, relation := rec.filled(), 0, "<="
+		label, last := fmt.Sprintf("line %d", rec.line), len(cells)-1
+		if o.IndexColumn == Yes || (o.IndexColumn != No && t.kind(cells[0]) == textCell) {
+			label, first = strings.Clone(cells[0]), 1
+		}
+		end := last
+		if last > first && relations[cells[last-1]] != "" {
+			relation, end = relations[cells[last-1]], last-1
+		}
+		values := make([]float64, len(cells))
+		for j := first; j <= last; j++ {
+			var kind cellKind
+			if values[j], _, kind = t.parse(cells[j]); kind != numberCell && (j < end || j == last) {
+				return t.notNumber(rec, j)
+			}
+		}
+		if end-first != width {
+			return fmt.Errorf("line %d has %s, and needs %d: b, after one for each of the %d sites%s",
+				rec.line, count(end-first+1, "number"), width+1, width, widthAdvice(m))
+		}
+		row := make([]float64, r.n)
+		for i, j := range columns {
+			row[i] = values[first+j]
+		}
+		r.relate(label, row, relation, values[last])
+		return o.checkSize(len(r.b), r.n)
+	})
+	if err == nil && len(r.b) == 0 {
+		return errors.New("the file has a header and no constraints")
+	}
+	return err
+}
+
+// constraintColumns removes any titles and header from t. It returns the position of each site
+// among the coefficients of a row, and how many of those there are.
+func constraintColumns(t *table, m *Matrix, o Options, log *notes) (columns []int, width int, err error) {
+	titles, err := t.cutPreamble()
+	if err != nil {
+		return nil, 0, err
+	}
+	n, top := m.C.SymmetricDim(), t.sample[0].filled()
+	known := indexNames(slices.Concat(m.Names, m.Dropped))
+	named := func(cells []string) []string {
+		return slices.DeleteFunc(slices.Clone(cells), func(c string) bool { _, ok := known[c]; return !ok })
+	}
+	var header []string
+	switch {
+	case o.Header == No:
+	case len(titles) > 0 && len(titles[len(titles)-1].filled()) >= n:
+		header, titles = titles[len(titles)-1].filled(), titles[:len(titles)-1]
+	case o.Header == Yes, len(top) >= n && len(t.sample) > 1 && t.kind(top[len(top)-1]) == textCell:
+		header, t.sample = top, t.sample[1:]
+	case n > 2 && len(t.sample) > 1 && slices.Equal(named(top[:len(top)-1]), m.Names):
+		return nil, 0, fmt.Errorf("line %d may be a header of station numbers or a constraint; "+
+			"if it is a header, name its last column b", t.sample[0].line)
+	}
+	noteTitles(titles, log)
+	if header = named(header); len(header) == 0 || (positional(m.Names) && len(header) < n) {
+		for i := range n {
+			columns = append(columns, i)
+		}
+		return columns, n, nil
+	}
+	if len(header) > len(known) { // a site named like the last column, b
+		header = header[:len(known)]
+	}
+	places := indexNames(header)
+	for _, name := range m.Names {
+		j, ok := places[name]
+		if !ok {
+			return nil, 0, fmt.Errorf("the header names some of the sites, but not %s", quote(name))
+		}
+		columns = append(columns, j)
+	}
+	return columns, len(header), nil
+}
