@@ -1,9 +1,9 @@
 package dataio
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
+	"strings"
 )
 
 // document is an input whose format is known. It holds either arrays or a table of cells.
@@ -42,6 +42,10 @@ func openDocument(s *source, o Options, log *notes) (*document, error) {
 	switch {
 	case isMATLAB(s.start(matHeaderBytes)):
 		d, err = openMATLAB(s, o)
+	case s.startsWith(npyMagic):
+		d, err = openNumPy(s)
+	case s.startsWith("PK\x03\x04"):
+		d, err = openArchive(s, o, log)
 	default:
 		d, err = openText(s, o, log)
 	}
@@ -65,8 +69,10 @@ func openText(s *source, o Options, log *notes) (*document, error) {
 	if err != nil {
 		return nil, err
 	}
-	if start := bytes.ToLower(bytes.TrimSpace(lines.start)); bytes.HasPrefix(start, []byte("<!doctype")) ||
-		bytes.HasPrefix(start, []byte("<html")) {
+	switch start := strings.ToLower(strings.TrimSpace(string(lines.start))); {
+	case strings.HasPrefix(start, marketBanner):
+		return openMarket(lines)
+	case strings.HasPrefix(start, "<!doctype"), strings.HasPrefix(start, "<html"):
 		return nil, errors.New("this is a web page, not data; download the raw file")
 	}
 	return openDelimited(lines, o, log)

@@ -1,8 +1,6 @@
 package dataio
 
 import (
-	"errors"
-
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -39,7 +37,7 @@ func (m *Matrix) fill(d *document, o Options, log *notes) error {
 		return err
 	}
 	if o.Observations {
-		return errors.New("--observations is not available")
+		return m.estimate(a, o, log)
 	}
 	if a.rows != a.cols && (min(a.rows, a.cols) > 1 || !a.foldList(o.Triangle, log)) {
 		return notSquare(a.rows, a.cols, len(a.data))
@@ -65,6 +63,10 @@ func (m *Matrix) readArray(d *document, o Options, log *notes) (a *array, err er
 			m.Format += ", variable " + quote(v.name)
 		}
 		return v.read(o)
+	}
+	if o.Observations {
+		a, m.Names, err = readReadings(d.table, o, log)
+		return a, err
 	}
 	g, err := readGrid(d.table, o)
 	if err != nil {

@@ -21,6 +21,14 @@ type record struct {
 	quoted int // how many cells were in quotation marks
 }
 
+// cell returns cell j, which is empty past the end of the row.
+func (r record) cell(j int) string {
+	if j >= len(r.cells) {
+		return ""
+	}
+	return r.cells[j]
+}
+
 // filled returns the cells up to the last that is not empty.
 func (r record) filled() []string {
 	end := len(r.cells)

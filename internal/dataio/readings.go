@@ -1,0 +1,244 @@
+package dataio
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"regexp"
+	"slices"
+	"strings"
+)
+
+var (
+	// labelHeading matches the heading of a column that says when, and is not a site.
+	labelHeading = regexp.MustCompile(`(?i)^(|#|date|datum|fecha|time|date[ _./-]?time|time[ _.]?stamp|year|month|week|` +
+		`day|doy|hour|minute|index|id|obs|observation|sample|row|unnamed: 0)$`)
+	// dateLike matches text that starts with a date or a time of day.
+	dateLike = regexp.MustCompile(`^\d{1,4}([-/:]\d|\.\d{1,2}\.\d|[-/ .]+\pL{3,}[-/ .]+\d|-?[QW]\d)`)
+	// numberLike matches text that starts as a number does: "12 ppb", "<0.5", "$4".
+	numberLike = regexp.MustCompile(`^[-+−<>~($€£ ]*[.,]?\d`)
+	// summaryLabel matches the label of a row that a spreadsheet adds below the data.
+	summaryLabel = regexp.MustCompile(`(?i)^((grand |sub)?totals?|sum|mean|average):?$`)
+)
+
+// readingsTable reads a row per time and a column per site.
+type readingsTable struct {
+	*table
+	header []string // as wide as a row, or nil
+	width  int
+	labels []bool // the columns that are not sites
+}
+
+// readReadings returns the readings, with NaN for a gap, and the names of the sites.
+func readReadings(t *table, o Options, log *notes) (*array, []string, error) {
+	r := &readingsTable{table: t}
+	if err := r.findHeader(o, log); err != nil {
+		return nil, nil, err
+	}
+	if err := r.findLabels(o, log); err != nil {
+		return nil, nil, err
+	}
+	a := &array{}
+	var names []string
+	for j, label := range r.labels {
+		if label {
+			continue
+		}
+		if a.cols++; r.header != nil {
+			names = append(names, strings.Clone(r.header[j]))
+		}
+	}
+	if a.cols == 0 {
+		return nil, nil, errors.New("no column holds readings")
+	}
+	if err := errors.Join(o.checkOrder(a.cols), checkNames(names)); err != nil {
+		return nil, nil, err
+	}
+	return a, names, t.each(func(rec record) error {
+		a.rows++
+		if err := o.checkSize(a.rows, a.cols); err != nil {
+			return err
+		}
+		return r.appendRow(a, rec)
+	})
+}
+
+func (r *readingsTable) appendRow(a *array, rec record) error {
+	if len(rec.filled()) > r.width || (len(rec.cells) < r.width && !r.workbook) {
+		return fmt.Errorf("line %d has %s, where the table has %s; write a missing reading as an empty cell or NA",
+			rec.line, count(len(rec.cells), "cell"), count(r.width, "column"))
+	}
+	if r.labels[0] && summaryLabel.MatchString(rec.cells[0]) {
+		return fmt.Errorf("line %d (%s) looks like a summary, not a time; remove it", rec.line, quote(rec.cells[0]))
+	}
+	if r.header != nil && slices.Equal(rec.filled(), r.header) {
+		return fmt.Errorf("line %d repeats the header; remove it", rec.line)
+	}
+	for j, label := range r.labels {
+		v, _, kind := r.parse(rec.cell(j))
+		switch {
+		case !label && kind == textCell:
+			return fmt.Errorf("%w. If it marks a missing reading, add --missing-code %s", r.notNumber(rec, j), quote(rec.cells[j]))
+		case !label:
+			a.data = append(a.data, v)
+		case kind == numberCell && j > 0 && !r.headedAsLabel(j):
+			return fmt.Errorf("line %d, column %d: a number in a column of text; "+
+				"if the text marks missing readings, name it with --missing-code", rec.line, r.margin+j+1)
+		}
+	}
+	return nil
+}
+
+func (r *readingsTable) headedAsLabel(j int) bool {
+	return r.header != nil && labelHeading.MatchString(r.header[j]) && (j == 0 || r.header[j] != "" || r.header[0] == "")
+}
+
+// findHeader removes the titles and the header from the sample, and sets the width.
+func (r *readingsTable) findHeader(o Options, log *notes) error {
+	all := r.sample
+	titles, err := r.cutPreamble()
+	if err != nil {
+		return err
+	}
+	// Times without any reading may stand between the header and the first numbers.
+	for len(titles) > 1 {
+		last := titles[len(titles)-1]
+		if r.tally(last.cells[1:])[textCell] > 0 || r.tally(titles[len(titles)-2].cells[1:])[textCell] == 0 && !dateLike.MatchString(last.cells[0]) {
+			break
+		}
+		titles, r.sample = titles[:len(titles)-1], all[len(titles)-1:]
+	}
+	for _, rec := range r.sample[min(1, len(r.sample)-1):] {
+		r.width = max(r.width, len(rec.filled()))
+	}
+	// A header may leave out the heading of the labels, and may name sites that have no readings.
+	fits := func(rec record) bool {
+		n := len(rec.filled())
+		return n >= r.width-1 && n >= min(2, r.width) && (r.workbook || n <= max(r.width, len(r.sample[len(r.sample)-1].cells)))
+	}
+	var header *record
+	if last := len(titles) - 1; o.Header != No && last >= 0 && fits(titles[last]) {
+		header, titles = &titles[last], titles[:last]
+	} else if is, err := r.topIsHeader(o); err != nil {
+		return err
+	} else if is {
+		header, r.sample = &r.sample[0], r.sample[1:]
+		log.add(fmt.Sprintf("took line %d for the names of the sites", header.line))
+	} else if o.Header != No && last >= 0 && len(titles[last].filled()) > max(1, r.width/2) {
+		header = &titles[last]
+	}
+	noteTitles(titles, log)
+	switch {
+	case len(r.sample) == 0:
+		return errors.New("the table has a header and no readings")
+	case header == nil:
+		r.width = max(r.width, len(r.sample[0].filled()))
+	case !fits(*header):
+		return fmt.Errorf("the header on line %d has %s, and the rows have %d; if it is a title, add --skip %d",
+			header.line, count(len(header.filled()), "cell"), r.width, header.line)
+	default:
+		r.header = header.filled()
+		if len(r.header) < r.width {
+			r.header = append([]string{""}, r.header...)
+		}
+		r.width = len(r.header)
+	}
+	return nil
+}
+
+// topIsHeader decides whether a first row that is mostly numbers holds station numbers.
+func (r *readingsTable) topIsHeader(o Options) (bool, error) {
+	if o.Header != "" || len(r.sample) < 2 {
+		return o.Header == Yes, nil
+	}
+	top, second := r.sample[0], r.sample[1]
+	cells := top.filled()
+	hasDigit := func(s string) bool { return strings.ContainsAny(s, "0123456789") }
+	wordAboveNumber := func(j int) bool {
+		return r.kind(cells[j]) == textCell && !hasDigit(cells[j]) && hasDigit(second.cell(j))
+	}
+	if wordAboveNumber(0) || (cells[0] == "" && r.kind(second.cells[0]) == textCell) ||
+		(top.quoted >= len(cells) && second.quoted < len(cells)-1) {
+		return true, nil
+	}
+	var numbers []float64
+	outside, fractions := 0, false
+	for j, cell := range cells {
+		v, _, kind := r.parse(cell)
+		if kind == textCell && r.kind(second.cell(j)) == numberCell {
+			return false, fmt.Errorf("line %d has both numbers and text (%s); if it holds the names of the sites, "+
+				"add --header yes", top.line, quote(cell))
+		}
+		if kind != numberCell {
+			continue
+		}
+		low, high := math.Inf(1), math.Inf(-1)
+		for _, rec := range r.sample[1:] {
+			if x, _, kind := r.parse(rec.cell(j)); kind == numberCell {
+				low, high, fractions = min(low, x), max(high, x), fractions || x != math.Trunc(x)
+			}
+		}
+		if numbers = append(numbers, v); v < low || v > high {
+			outside++
+		}
+	}
+	if len(numbers) < 2 {
+		return false, nil
+	}
+	whole := distinctIntegers(numbers)
+	counting := whole && slices.IsSorted(numbers) && numbers[0] <= 1 && numbers[len(numbers)-1]-numbers[0] == float64(len(numbers)-1)
+	apart := 2*outside > len(numbers) && len(r.sample) > 8
+	switch {
+	case counting && (fractions || cells[0] == ""):
+		return true, nil
+	case counting, whole && (fractions || apart), apart && slices.IsSorted(numbers) && len(numbers) > 3:
+		return false, fmt.Errorf("line %d may hold station numbers or readings; say which with --header yes or --header no", top.line)
+	}
+	return false, nil
+}
+
+// findLabels marks the columns of dates, labels and remarks.
+func (r *readingsTable) findLabels(o Options, log *notes) error {
+	r.labels = make([]bool, r.width)
+	var left []string
+	for j := range r.labels {
+		var numbers []float64
+		words, spoiled := 0, 0
+		for _, rec := range r.sample {
+			switch v, _, kind := r.parse(rec.cell(j)); {
+			case kind == numberCell:
+				numbers = append(numbers, v)
+			case kind == textCell && numberLike.MatchString(rec.cells[j]) && !dateLike.MatchString(rec.cells[j]):
+				spoiled++
+			case kind == textCell:
+				words++
+			}
+		}
+		switch {
+		case j == 0 && o.IndexColumn != "":
+			r.labels[j] = o.IndexColumn == Yes
+		case r.headedAsLabel(j) && (j == 0 || r.labels[j-1]):
+			r.labels[j] = true
+		case len(numbers) == 0:
+			r.labels[j] = words > spoiled || (j == 0 && spoiled > 0)
+		case j == 0 && words+spoiled == 0 && looksLikeTime(numbers):
+			return errors.New("the first column only rises, and may hold times or readings; " +
+				"say which with --index-column yes or --index-column no")
+		}
+		if r.labels[j] && r.header != nil && r.header[j] != "" {
+			left = append(left, r.header[j])
+		} else if r.labels[j] {
+			left = append(left, fmt.Sprintf("column %d", r.margin+j+1))
+		}
+	}
+	if len(left) > 0 {
+		log.add("took " + quoteAll(left) + " for labels, not readings")
+	}
+	return nil
+}
+
+// looksLikeTime reports whether a column rises for longer than readings do by chance.
+func looksLikeTime(column []float64) bool {
+	return slices.IsSorted(column) && column[0] < column[len(column)-1] &&
+		(len(column) >= 10 || (len(column) >= 5 && distinctIntegers(column)))
+}
