@@ -1,0 +1,60 @@
+# `make native && ./mesp-ipopt` builds the program and runs its example. `make help` lists the targets.
+
+PREFIX  ?= /usr/local
+VERSION ?= $(shell scripts/version.sh)
+
+BUILD   = go build -ldflags '-X github.com/mesp-solver/mesp/internal/cli.version=$(VERSION)' -o mesp-ipopt ./cmd/mesp-ipopt
+SOURCES = go.mod go.sum $(shell find . -name '*.go' ! -name '*_test.go' -o -name '*.[ch]' -o -path './internal/*.html')
+
+.PHONY: native pure test test-pure lint published install uninstall deb data paper clean help go libraries
+.NOTPARALLEL:
+
+native: libraries ## build ./mesp-ipopt on Ipopt and OpenBLAS, installing them if they are missing
+	CGO_ENABLED=1 $(BUILD)
+
+pure: go ## build ./mesp-ipopt in Go alone, without Ipopt
+	CGO_ENABLED=0 $(BUILD)
+
+test: libraries ## test the native build
+	CGO_ENABLED=1 go test ./...
+
+test-pure: go ## test the pure-Go build
+	CGO_ENABLED=0 go test ./...
+
+lint: libraries ## run gofmt and golangci-lint on both builds
+	@scripts/lint.sh
+
+published: libraries ## reproduce every row of the paper's published results (slow)
+	CGO_ENABLED=1 MESP_ALL_ROWS=1 go test -timeout 0 -run Published .
+
+# An up-to-date program is installed as it is, so `make pure install` installs the pure build
+# and `sudo make install` needs no Go.
+install: mesp-ipopt ## install the program, its man page and completions under DESTDIR and PREFIX
+	@scripts/install.sh "$(DESTDIR)$(PREFIX)"
+
+uninstall: ## remove what install put there
+	@scripts/install.sh --remove "$(DESTDIR)$(PREFIX)"
+
+deb: native ## build a Debian package in build/
+	@scripts/build-deb.sh "$(VERSION)" build
+
+data: ## download the paper's matrices into data/
+	@scripts/fetch-data.sh data
+
+paper: libraries data ## regenerate the paper's tables and figures in results/
+	CGO_ENABLED=1 go run ./scripts/paper -data data -out results
+
+clean: ## remove the program and build/; data/ and results/ stay
+	rm -rf mesp-ipopt mesp-ipopt.exe build
+
+help: ## list the targets
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  %-10s %s\n", $$1, $$2 }' Makefile
+
+mesp-ipopt: $(SOURCES)
+	@$(MAKE) --no-print-directory native
+
+go:
+	@scripts/check-go.sh
+
+libraries: go
+	@scripts/setup-native.sh
