@@ -74,16 +74,18 @@ var relations = map[string]string{"<=": "<=", "≤": "<=", ">=": ">=", "≥": ">
 // order. Every error is an [InputError].
 func ReadConstraints(path string, m *Matrix, o Options) (*Constraints, error) {
 	rows := &constraintRows{n: m.C.SymmetricDim()}
-	log, err := read(path, o, func(d *document, log *notes) error {
-		if d.table != nil {
-			return rows.readTable(d.table, m, o, log)
-		}
-		return rows.readArrays(d.variables, m, o)
-	})
+	log, err := read(path, o, func(d *document, log *notes) error { return rows.read(d, m, o, log) })
 	if err != nil {
 		return nil, err
 	}
 	return rows.constraints(log), nil
+}
+
+func (r *constraintRows) read(d *document, m *Matrix, o Options, log *notes) error {
+	if d.table != nil {
+		return r.readTable(d.table, m, o, log)
+	}
+	return r.readArrays(d.variables, m, o)
 }
 
 // widthAdvice explains a wrong width by the sites that were dropped, if any were.
@@ -156,7 +158,8 @@ func (r *constraintRows) readTable(t *table, m *Matrix, o Options, log *notes) e
 	err = t.each(func(rec record) error {
 		cells, first, relation := rec.filled(), 0, "<="
 		label, last := fmt.Sprintf("line %d", rec.line), len(cells)-1
-		if o.IndexColumn == Yes || (o.IndexColumn != No && t.kind(cells[0]) == textCell) {
+		mistyped := numberLike.MatchString(cells[0]) && last == width
+		if o.IndexColumn == Yes || (o.IndexColumn != No && t.kind(cells[0]) == textCell && !mistyped) {
 			label, first = strings.Clone(cells[0]), 1
 		}
 		end := last
@@ -194,39 +197,51 @@ func constraintColumns(t *table, m *Matrix, o Options, log *notes) (columns []in
 	if err != nil {
 		return nil, 0, err
 	}
-	n, top := m.C.SymmetricDim(), t.sample[0].filled()
-	known := indexNames(slices.Concat(m.Names, m.Dropped))
-	named := func(cells []string) []string {
-		return slices.DeleteFunc(slices.Clone(cells), func(c string) bool { _, ok := known[c]; return !ok })
+	n, top, all := m.C.SymmetricDim(), t.sample[0].filled(), slices.Concat(m.Names, m.Dropped)
+	finder := newNameFinder(all)
+	// places maps each site that the cells name to its position among those.
+	places := func(cells []string) map[int]int {
+		at := make(map[int]int)
+		for _, cell := range cells {
+			if i := finder.find(cell); i >= 0 {
+				if _, again := at[i]; !again {
+					at[i] = len(at)
+				}
+			}
+		}
+		return at
 	}
-	var header []string
+	last := len(top) - 1
+	namesSites := len(t.sample) > 1 && last >= n && (len(places(top[:last])) >= n || (positional(top[:last]) && strings.EqualFold(top[last], "b")))
+	var header record
 	switch {
 	case o.Header == No:
 	case len(titles) > 0 && len(titles[len(titles)-1].filled()) >= n:
-		header, titles = titles[len(titles)-1].filled(), titles[:len(titles)-1]
-	case o.Header == Yes, len(top) >= n && len(t.sample) > 1 && t.kind(top[len(top)-1]) == textCell:
-		header, t.sample = top, t.sample[1:]
-	case n > 2 && len(t.sample) > 1 && slices.Equal(named(top[:len(top)-1]), m.Names):
+		header, titles = titles[len(titles)-1], titles[:len(titles)-1]
+	case o.Header == Yes, namesSites && t.kind(top[last]) == textCell && !numberLike.MatchString(top[last]):
+		header, t.sample = t.sample[0], t.sample[1:]
+	case namesSites && n > 2 && !positional(m.Names) && slices.Equal(top[:last], m.Names):
 		return nil, 0, fmt.Errorf("line %d may be a header of station numbers or a constraint; "+
 			"if it is a header, name its last column b", t.sample[0].line)
 	}
 	noteTitles(titles, log)
-	if header = named(header); len(header) == 0 || (positional(m.Names) && len(header) < n) {
-		for i := range n {
-			columns = append(columns, i)
+	headings := header.filled()
+	if len(headings) > n {
+		headings = headings[:len(headings)-1] // that of b, which may also be the name of a site
+	}
+	at := places(headings)
+	if len(at) == 0 || (positional(m.Names) && len(at) < n) {
+		if headings != nil {
+			log.add(fmt.Sprintf("the header on line %d does not name the sites; the columns were taken in the order of the matrix", header.line))
 		}
-		return columns, n, nil
+		return upTo(n), n, nil
 	}
-	if len(header) > len(known) { // a site named like the last column, b
-		header = header[:len(known)]
-	}
-	places := indexNames(header)
-	for _, name := range m.Names {
-		j, ok := places[name]
+	for i, name := range m.Names {
+		j, ok := at[i]
 		if !ok {
-			return nil, 0, fmt.Errorf("the header names some of the sites, but not %s", quote(name))
+			return nil, 0, fmt.Errorf("the header names some of the sites, but not %s%s", quote(name), suggest(name, headings))
 		}
 		columns = append(columns, j)
 	}
-	return columns, len(header), nil
+	return columns, len(at), nil
 }

@@ -60,7 +60,8 @@ func openDelimited(l *lines, o Options, log *notes) (*document, error) {
 // skipsComment reports whether l is a comment. Excel's #N/A and its kin are cells.
 func (d *delimited) skipsComment(l line) bool {
 	text := strings.TrimLeft(l.text, " \t")
-	if !strings.HasPrefix(text, "#") && !strings.HasPrefix(text, "%") && !strings.HasPrefix(text, "//") {
+	if !strings.HasPrefix(text, "#") && !strings.HasPrefix(text, "%") && !strings.HasPrefix(text, "//") &&
+		!strings.HasPrefix(text, "```") {
 		return false
 	}
 	for _, cell := range []string{"#N/A", "#DIV/0!", "#VALUE!", "#NUM!", "#REF!", "#NAME?", "#,", "#;"} {

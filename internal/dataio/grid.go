@@ -40,6 +40,10 @@ func readGrid(t *table, o Options) (*grid, error) {
 		if len(g.values)+len(cells) > side*side {
 			return fmt.Errorf("%w: more numbers than in a matrix of order %d", ErrTooLarge, o.maxOrder())
 		}
+		if w := len(cells); w <= side && g.height == w/8 {
+			// A good part of a square has come: make room for it all, and spare the copying.
+			g.values = slices.Grow(g.values, max(0, (w+1)*w-len(g.values)))
+		}
 		if g.height <= side {
 			g.rows = append(g.rows, gridRow{r.line, len(g.values), len(cells), strings.Clone(cells[0])})
 		}
@@ -112,8 +116,8 @@ func (g *grid) fitsLabels(l layout, o Options) bool {
 		if o.Header == No || (len(top) != n && len(top) != n+l.index) {
 			return false
 		}
-		words := g.tally(top[len(top)-n:])[textCell] > 0 || g.top.quoted > 0
-		if o.Header != Yes && !words && !distinctIntegers(g.row(0)[len(top)-n:]) {
+		marked := g.top.quoted > 0 && g.top.quoted >= n && g.sample[len(g.sample)-1].quoted < n
+		if o.Header != Yes && !marked && !g.mayBeNames(top) {
 			return false
 		}
 	} else if g.tally(top[l.index:])[textCell] > 0 || (o.Header == Yes && g.wordHeader(n, l) == nil) {
@@ -125,11 +129,36 @@ func (g *grid) fitsLabels(l layout, o Options) bool {
 	if l.index == 0 {
 		return o.IndexColumn != Yes && g.label == nil
 	}
-	column := make([]float64, n)
-	for i := range column {
-		column[i] = g.row(l.header + i)[0]
+	return o.IndexColumn == Yes || (o.IndexColumn != No && g.mayBeNames(g.firstColumn(l.header)))
+}
+
+func (g *grid) firstColumn(from int) []string {
+	var cells []string
+	for _, r := range g.rows[from:] {
+		cells = append(cells, r.first)
 	}
-	return o.IndexColumn == Yes || (o.IndexColumn != No && (g.label != nil || distinctIntegers(column)))
+	return cells
+}
+
+// mayBeNames tells names from data with a few mistyped numbers: names are nearly all words, or
+// else the numbers among them are station numbers, and only the first of them may be blank.
+func (g *grid) mayBeNames(cells []string) bool {
+	var numbers []float64
+	words := 0
+	for j, cell := range cells {
+		switch v, _, kind := g.parse(cell); {
+		case kind == numberCell:
+			numbers = append(numbers, v)
+		case kind == missingCell && cell == "" && j > 0:
+			return false
+		case kind == textCell && !numberLike.MatchString(cell):
+			words++
+		}
+	}
+	if len(cells) > 2 && len(numbers) == len(cells) && numbers[0] == 0 {
+		numbers = numbers[1:] // a corner of 0 may go with a station 0
+	}
+	return words > 2*len(numbers) || distinctIntegers(numbers)
 }
 
 // wordHeader returns the last n cells of the record above the numbers, if it is a header.
@@ -151,14 +180,16 @@ func (g *grid) framedByNumbers() bool {
 	if len(top) < 3 || !distinctIntegers(top[1:]) {
 		return false
 	}
-	impossible := false
+	impossible := 0
 	for i := 1; i < len(top); i++ {
 		if g.row(i)[0] != top[i] {
 			return false
 		}
-		impossible = impossible || top[i]*top[i] > top[0]*g.row(i)[i]
+		if top[i]*top[i] > top[0]*g.row(i)[i] {
+			impossible++
+		}
 	}
-	return impossible
+	return 2*impossible >= len(top)
 }
 
 func (g *grid) names(l layout, o Options, log *notes) ([]string, error) {
@@ -166,7 +197,7 @@ func (g *grid) names(l layout, o Options, log *notes) ([]string, error) {
 	var header, labels []string
 	if l.header == 1 {
 		header = g.top.filled()[len(g.top.filled())-n:]
-		if g.tally(header)[textCell] == 0 {
+		if g.tally(header)[numberCell] > 0 {
 			log.add(fmt.Sprintf("took the numbers on line %d for the names of the sites", g.top.line))
 		}
 	} else if words := g.wordHeader(n, l); words != nil && o.Header != No {
@@ -174,9 +205,7 @@ func (g *grid) names(l layout, o Options, log *notes) ([]string, error) {
 	}
 	noteTitles(titles, log)
 	if l.index == 1 {
-		for _, r := range g.rows[l.header:] {
-			labels = append(labels, r.first)
-		}
+		labels = g.firstColumn(l.header)
 	}
 	if header == nil {
 		if labels != nil && g.label == nil {
@@ -224,21 +253,32 @@ func (g *grid) list(o Options, log *notes) (*array, error) {
 	return a, nil
 }
 
+// shapeError names the likeliest reason why no layout fits.
 func (g *grid) shapeError() error {
 	usual := g.rows[len(g.rows)/2].width
-	if usual > 1 && g.height > 2 && g.height >= usual-1 && g.height <= usual+1 {
+	nearlySquare := usual > 1 && g.height >= usual-1 && g.height <= usual+1
+	if nearlySquare {
 		for _, r := range g.rows[1:] {
 			if r.width != usual {
 				return fmt.Errorf("line %d has %s, where other lines have %d. "+
 					"For a table of readings with gaps, add --observations", r.line, count(r.width, "cell"), usual)
 			}
 		}
-		if j := slices.IndexFunc(g.top.cells, func(c string) bool { return g.kind(c) == textCell }); j >= 0 && g.height == usual {
-			return g.notNumber(g.top, j)
+	}
+	first := g.tally(g.firstColumn(0))
+	labelled := first[textCell] > first[numberCell]
+	if nearlySquare || usual == 1 {
+		for j, cell := range g.top.cells {
+			if g.kind(cell) == textCell && (j > 0 || !labelled) && !g.mayBeNames(g.top.filled()) {
+				return g.notNumber(g.top, j)
+			}
 		}
-		if g.label != nil && g.height == usual {
+		if g.label != nil && !labelled {
 			return g.label
 		}
+	}
+	if labelled {
+		usual--
 	}
 	return notSquare(g.height, usual, len(g.values))
 }

@@ -96,7 +96,7 @@ func newLines(s *source, o Options, log *notes) (*lines, error) {
 	}
 	start, _ = r.Peek(1024)
 	if bytes.IndexByte(start, 0) >= 0 {
-		return nil, errors.New("this is not text, nor a MATLAB 5, NumPy or xlsx file. " +
+		return nil, errors.New("this is not text (it has zero bytes), nor a MATLAB 5, NumPy or xlsx file. " +
 			"MATLAB writes a readable file with save('matrix.mat', 'C', '-v7')")
 	}
 	l := &lines{start: bytes.Clone(start), scanner: bufio.NewScanner(r), skip: o.Skip, log: log}

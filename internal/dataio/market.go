@@ -27,7 +27,7 @@ func openMarket(l *lines) (*document, error) {
 		return nil, damaged(err)
 	}
 	words := strings.Fields(strings.ToLower(banner.text))
-	if len(words) != 5 || words[1] != "matrix" || (words[2] != "array" && words[2] != "coordinate") {
+	if len(words) < 5 || words[1] != "matrix" || (words[2] != "array" && words[2] != "coordinate") {
 		return nil, fmt.Errorf("%w: %s is not a Matrix Market banner", ErrDamaged, quote(banner.text))
 	}
 	m, sparse := &market{lines: l, symmetric: words[4] != "general"}, words[2] == "coordinate"

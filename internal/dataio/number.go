@@ -72,6 +72,9 @@ func isGap(cell string) bool {
 	return false
 }
 
+// commaGroupers are the marks between thousands that go with a decimal comma.
+const commaGroupers = ".'’ \u00a0\u202f"
+
 var (
 	// Thousands in groups of three, for each decimal mark.
 	groupedPoint = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}([,'’ \x{a0}\x{202f}]\d{3})+(\.\d*)?$`)
@@ -93,8 +96,12 @@ func parseNumber(cell string, decimal byte) (v float64, plain string, ok bool) {
 		return 0, "", false
 	}
 	plain = respelling.Replace(cell)
+	if decimal == 0 && strings.LastIndex(plain, ",") > max(0, strings.LastIndex(plain, ".")) &&
+		strings.ContainsAny(plain, commaGroupers) {
+		decimal = ','
+	}
 	switch {
-	case decimal == ',' && strings.ContainsAny(plain, ".'’ \u00a0\u202f") && groupedComma.MatchString(plain):
+	case decimal == ',' && strings.ContainsAny(plain, commaGroupers) && groupedComma.MatchString(plain):
 		plain = ungroup(plain, ',')
 	case decimal != ',' && groupedPoint.MatchString(plain):
 		if decimal == 0 && groupedComma.MatchString(strings.Replace(plain, ",", ".", 1)) {

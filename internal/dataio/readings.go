@@ -103,7 +103,8 @@ func (r *readingsTable) findHeader(o Options, log *notes) error {
 	// Times without any reading may stand between the header and the first numbers.
 	for len(titles) > 1 {
 		last := titles[len(titles)-1]
-		if r.tally(last.cells[1:])[textCell] > 0 || r.tally(titles[len(titles)-2].cells[1:])[textCell] == 0 && !dateLike.MatchString(last.cells[0]) {
+		belowHeader := r.tally(titles[len(titles)-2].cells[1:])[textCell] > 0
+		if r.tally(last.cells[1:])[textCell] > 0 || (!belowHeader && !dateLike.MatchString(last.cells[0])) {
 			break
 		}
 		titles, r.sample = titles[:len(titles)-1], all[len(titles)-1:]

@@ -49,23 +49,25 @@ func (s *Sites) Name(i int) string {
 func ReadSites(path string, m *Matrix, o Options) (*Sites, error) {
 	s := m.Sites()
 	var err error
-	s.Notes, err = read(path, o, func(d *document, log *notes) error {
-		if d.table == nil {
-			return fmt.Errorf("sites come as a text table or an xlsx workbook, and this is %s", d.format)
-		}
-		columns, err := readColumns(d.table, o, log)
-		if err != nil {
-			return err
-		}
-		if err := s.match(columns, log); err != nil {
-			return err
-		}
-		return s.findCoordinates(log)
-	})
+	s.Notes, err = read(path, o, func(d *document, log *notes) error { return s.read(d, o, log) })
 	if err != nil {
 		return nil, err
 	}
 	return s, nil
+}
+
+func (s *Sites) read(d *document, o Options, log *notes) error {
+	if d.table == nil {
+		return fmt.Errorf("sites come as a text table or an xlsx workbook, and this is %s", d.format)
+	}
+	columns, err := readColumns(d.table, o, log)
+	if err != nil {
+		return err
+	}
+	if err := s.match(columns, log); err != nil {
+		return err
+	}
+	return s.findCoordinates(log)
 }
 
 // siteHeader removes any titles and the header from the sample, and returns the headings.
@@ -80,7 +82,7 @@ func siteHeader(t *table, o Options, log *notes) ([]string, error) {
 	// R leaves out the heading of its row names. A title is narrower still, or has a header below.
 	top := slices.IndexFunc(t.sample, func(r record) bool { return len(r.filled()) >= max(usual-1, min(usual, 2)) })
 	for top+2 < len(t.sample) && len(t.sample[top].filled()) != len(t.sample[top+1].filled()) &&
-		t.tally(t.sample[top+1].filled())[numberCell] == 0 && t.tally(t.sample[top+2].cells)[numberCell] > 0 {
+		!holdsUnits(t.sample[top+1]) && t.tally(t.sample[top+1].filled())[numberCell] == 0 && t.tally(t.sample[top+2].cells)[numberCell] > 0 {
 		top++
 	}
 	noteTitles(t.sample[:top], log)

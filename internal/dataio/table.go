@@ -132,18 +132,29 @@ func (t *table) numeric(r record) bool {
 	return n[numberCell] > 0 && n[numberCell]+n[missingCell] >= n[textCell]
 }
 
-// cutPreamble removes and returns the records above the numbers: titles, and a header of words.
+// cutPreamble removes and returns the records above the numbers: titles, and last of all
+// any header of words.
 func (t *table) cutPreamble() ([]record, error) {
 	for i, r := range t.sample {
 		if t.numeric(r) && !t.titleWithNumber(t.sample[i:]) {
 			preamble := t.sample[:i]
 			t.sample = t.sample[i:]
+			if i > 1 && holdsUnits(preamble[i-1]) && len(preamble[i-2].cells) == len(preamble[i-1].cells) {
+				preamble[i-2], preamble[i-1] = preamble[i-1], preamble[i-2]
+			}
 			return preamble, nil
 		}
 	}
 	last := t.sample[len(t.sample)-1]
 	return nil, fmt.Errorf("found no row of numbers (line %d starts with %s); "+
 		"--delimiter, --decimal and --skip say how the file is laid out", last.line, quote(last.cells[0]))
+}
+
+// holdsUnits reports whether r, below a header, gives units: its words repeat or are in brackets.
+func holdsUnits(r record) bool {
+	cells := slices.DeleteFunc(slices.Clone(r.cells), func(c string) bool { return c == "" })
+	return len(indexNames(cells)) < len(cells) ||
+		!slices.ContainsFunc(cells, func(c string) bool { return c[0] != '(' && c[0] != '[' })
 }
 
 // titleWithNumber reports whether the first record is a line such as "Survey 2024": it starts
@@ -160,7 +171,7 @@ func (t *table) titleWithNumber(rs []record) bool {
 		return width == 2 && len(rs[1].filled()) > 3 && !strings.ContainsAny(rs[0].cells[0], "0123456789")
 	}
 	below := len(rs[1].cells)
-	return below == len(rs[2].cells) && len(rs[0].cells) != below && len(rs[0].cells) != below-1 &&
+	return below == len(rs[2].cells) && len(rs[0].cells) != below && rs[0].quoted == 0 &&
 		t.kind(rs[1].cells[0]) != textCell
 }
 

@@ -56,11 +56,17 @@ func openWorkbook(s *source, file io.Reader, o Options, log *notes) (d *document
 		return nil, err
 	}
 	// Stored numbers always have a point. One typed as text may have a comma, if it is unambiguous.
-	t.workbook, t.notation = true, newNotation(0, o.MissingCodes)
+	decimal, _ := o.decimal()
+	if decimal == ',' {
+		decimal = 0
+	}
+	t.workbook, t.notation = true, newNotation(decimal, o.MissingCodes)
 	return &document{format: "xlsx, sheet " + quote(sheet), table: t}, nil
 }
 
-// chooseSheet returns the sheet that is asked for, or else the only visible one with any cell.
+const sheetFlags = "--sheet (for sites, --sites-sheet; for constraints, --constraints-sheet)"
+
+// chooseSheet returns the sheet that is asked for, or else the only visible one with a table of numbers.
 func chooseSheet(book *excelize.File, wanted string, log *notes) (string, error) {
 	sheets := book.GetSheetList()
 	if wanted != "" {
@@ -77,29 +83,34 @@ func chooseSheet(book *excelize.File, wanted string, log *notes) (string, error)
 	}
 	used := slices.DeleteFunc(sheets, func(sheet string) bool {
 		visible, _ := book.GetSheetVisible(sheet)
-		return !visible || !hasCells(book, sheet)
+		return !visible || !hasNumbers(book, sheet)
 	})
 	switch len(used) {
 	case 0:
-		return "", errors.New("the workbook has no visible sheet with data; --sheet names a hidden one")
+		return "", errors.New("the workbook has no visible sheet with numbers; choose a sheet with " + sheetFlags)
 	case 1:
-		log.add(fmt.Sprintf("read sheet %s; the others are empty or hidden", quote(used[0])))
+		log.add(fmt.Sprintf("read sheet %s; the others are hidden or hold no table of numbers", quote(used[0])))
 		return used[0], nil
 	}
-	return "", fmt.Errorf("the workbook has several sheets (%s); choose one with --sheet or, "+
-		"for sites and constraints, --sites-sheet and --constraints-sheet", quoteAll(used))
+	return "", fmt.Errorf("the workbook has several sheets (%s); choose one with %s", quoteAll(used), sheetFlags)
 }
 
-func hasCells(book *excelize.File, sheet string) bool {
+// hasNumbers reports whether the top of a sheet has more numbers than a page of remarks does.
+func hasNumbers(book *excelize.File, sheet string) bool {
 	rows, err := book.Rows(sheet)
 	if err != nil {
 		return false
 	}
 	defer func() { _ = rows.Close() }()
-	for number := 0; number < excelize.TotalRows && rows.Next(); number++ {
-		if cells, _ := rows.Columns(); len(cells) > 0 {
-			return true
+	const enough = 3
+	numbers := 0
+	for row := 0; row < sampleRecords && numbers < enough && rows.Next(); row++ {
+		cells, _ := rows.Columns(excelize.Options{RawCellValue: true})
+		for _, cell := range cells {
+			if point, comma := readings(cell); point || comma {
+				numbers++
+			}
 		}
 	}
-	return false
+	return numbers >= enough
 }
