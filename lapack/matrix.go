@@ -107,3 +107,19 @@ func (m *Matrix) ClearUpper() {
 		clear(m.Row(i)[i+1:])
 	}
 }
+
+// IsSymmetric reports whether the two triangles of a square matrix are equal.
+func (m *Matrix) IsSymmetric() bool {
+	// Bands keep the columns that are being compared in the cache.
+	const band = 64
+	for first := 0; first < m.Rows; first += band {
+		for i := first; i < m.Rows; i++ {
+			for j := first; j < min(i, first+band); j++ {
+				if m.At(i, j) != m.At(j, i) {
+					return false
+				}
+			}
+		}
+	}
+	return true
+}

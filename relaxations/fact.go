@@ -246,10 +246,10 @@ func (f *Fact) Cut(sharp bool, slope []float64) (constant, allowance float64) {
 	return constant, allowance
 }
 
-// Dual returns the paper's Θ for the factor F, whose transpose is given, at x.
-func (f *Fact) Dual(transposed lapack.Matrix, x []float64) (theta lapack.Matrix, ok bool) {
-	m := NewFact(f.k)
-	m.Reset(f.c, f.s, f.shift)
+// FactDual returns the paper's Θ at x, where c − shift·I = FFᵀ and Fᵀ is given.
+func FactDual(k *lapack.Kernels, c lapack.Matrix, s int, shift float64, transposed lapack.Matrix, x []float64) (theta lapack.Matrix, ok bool) {
+	m := NewFact(k)
+	m.Reset(c, s, shift)
 	m.UseFactor(transposed, true)
 	if m.Eval(x, 0) == undefined {
 		return theta, false
@@ -259,7 +259,7 @@ func (f *Fact) Dual(transposed lapack.Matrix, x []float64) (theta lapack.Matrix,
 		floats.Scale(math.Sqrt(m.beta(a)), m.vectors.Row(order-1-a))
 	}
 	theta = lapack.NewMatrix(order, order)
-	f.k.Syrk(lapack.T, 1, m.vectors, 0, theta)
+	k.Syrk(lapack.T, 1, m.vectors, 0, theta)
 	theta.Mirror()
 	return theta, true
 }

@@ -243,6 +243,18 @@ func (l *Linx) Cut(sharp bool, slope []float64) (constant, allowance float64) {
 	return (l.logDet + excess) / 2, l.pencil.allowance() + float64(len(slope))*lapack.Roundoff*size
 }
 
+// GammaDerivatives moves the model to x, and returns ∂f/∂w and ∂²f/∂w² at the current w = log γ.
+// They are NaN where f is undefined.
+func (l *Linx) GammaDerivatives(x []float64) (slope, curvature float64) {
+	defer func(free bool) { l.free = free }(l.free)
+	l.free, l.support = true, support(l.support[:0], x)
+	if copy(l.x, x); !l.evalAt(l.w) {
+		return math.NaN(), math.NaN()
+	}
+	l.prepare(l.support)
+	return l.slopeW, l.curveW
+}
+
 // Anchor centres the proximal term on the current γ. The term fades with the gap.
 func (l *Linx) Anchor(gap float64) float64 {
 	if !l.free {

@@ -1,0 +1,92 @@
+package mesp
+
+import (
+	"context"
+	"time"
+
+	"github.com/mesp-solver/mesp/internal/bound"
+	"github.com/mesp-solver/mesp/internal/instance"
+	"github.com/mesp-solver/mesp/internal/search"
+)
+
+// FixOptions are the options of Fix.
+type FixOptions struct {
+	Engine
+	// Bounds defaults to the paper's pair, fact and linx. Gamma and Alpha are as in BoundOptions.
+	Bounds []string
+	Gamma  float64
+	Alpha  []float64
+	// Round receives each round as it ends.
+	Round func(Round)
+}
+
+// Round is the state after a round of fixing.
+type Round struct {
+	N, S                   int // of what is left; both 0 once a single subset is
+	LowerBound, UpperBound float64
+}
+
+// FixResult is the outcome of iterated fixing. No optimal subset is lost by its fixings.
+type FixResult struct {
+	Result
+	Rounds []Round
+	// These include the sites that the problem itself fixes.
+	FixedToZero, FixedToOne []int
+	// Reduced is the problem that is left, or nil if there is no choice left.
+	Reduced *Derived
+}
+
+// Fix fixes variables by the bounds' certificates, runs the heuristics again on what is left, and
+// repeats until nothing changes.
+func Fix(ctx context.Context, p *Problem, o FixOptions) (*FixResult, error) {
+	started := time.Now()
+	config, err := o.resolve(Ipopt)
+	if err != nil {
+		return nil, err
+	}
+	list, err := p.checkedTasks(o.Bounds, []string{"fact", "linx"}, o.Gamma, o.Alpha)
+	if err != nil {
+		return nil, err
+	}
+	defer o.useThreads(p.N())()
+	root, err := search.NewRoot(p.in, bound.NewEngine(config), o.Seed)
+	if err != nil {
+		return nil, public(err)
+	}
+	out := new(FixResult)
+	for changed := true; changed && !root.Decided(); changed = changed && ctx.Err() == nil {
+		if changed, err = root.Fix(ctx, list, fullEffort); err != nil {
+			return nil, public(err)
+		}
+		round := Round{LowerBound: root.Pool.Best(), UpperBound: max(root.Pool.Best(), root.Upper)}
+		if !root.Decided() {
+			round.N, round.S = root.Reduced.N(), root.Reduced.S
+		}
+		if out.Rounds = append(out.Rounds, round); o.Round != nil {
+			o.Round(round)
+		}
+	}
+	if err := out.setFixings(p, root); err != nil {
+		return nil, err
+	}
+	r, err := rootResult(ctx, p, root, started)
+	if err != nil {
+		return nil, err
+	}
+	out.Result = *r
+	return out, nil
+}
+
+func (f *FixResult) setFixings(p *Problem, root *search.Root) (err error) {
+	if !root.Decided() {
+		f.Reduced, err = derive(p.in.Remainder(root.Engine.Kernels, root.Fixed))
+	} else {
+		for _, j := range root.Reduced.Sites {
+			if root.Fixed[j] = instance.In; root.Reduced.S == 0 {
+				root.Fixed[j] = instance.Out
+			}
+		}
+	}
+	f.FixedToZero, f.FixedToOne = instance.Sites(nil, root.Fixed, instance.Out), instance.Sites(nil, root.Fixed, instance.In)
+	return err
+}

@@ -1,0 +1,129 @@
+package mesp
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"github.com/mesp-solver/mesp/internal/bound"
+	"github.com/mesp-solver/mesp/internal/heuristic"
+	"github.com/mesp-solver/mesp/internal/search"
+)
+
+// Method names a heuristic.
+type Method string
+
+// The heuristics. Swap improves what the first three construct; Tabu makes its own starts.
+const (
+	Greedy     Method = "greedy"
+	DualGreedy Method = "dual-greedy"
+	Rounding   Method = "rounding"
+	Swap       Method = "swap"
+	Tabu       Method = "tabu"
+)
+
+// fullEffort is the default tabu search.
+var fullEffort = heuristic.Effort{Starts: 16, Patience: 400}
+
+// HeuristicOptions are the options of Heuristic.
+type HeuristicOptions struct {
+	Engine
+	// Methods defaults to all, less dual greedy above 500 sites.
+	Methods []Method
+	// Starts is the number of tabu searches. The default is 16.
+	Starts int
+	// Bounds certify the gap, and are rounded. The default is the strongest that are cheap.
+	Bounds []string
+}
+
+// Heuristic finds a good subset fast, and certifies its gap.
+//
+// If the heuristics find no feasible subset, a search of a few hundred nodes follows. If that too
+// finds none and proves nothing, the status is StatusNodeLimit.
+func Heuristic(ctx context.Context, p *Problem, o HeuristicOptions) (*Result, error) {
+	started := time.Now()
+	config, err := o.resolve(Newton)
+	if err != nil {
+		return nil, err
+	}
+	defer o.useThreads(p.N())()
+	root, err := search.NewRoot(p.in, bound.NewEngine(config), o.Seed)
+	if err != nil {
+		return nil, public(err)
+	}
+	if root.Methods, err = methods(o.Methods); err != nil {
+		return nil, err
+	}
+	list, err := p.checkedTasks(o.Bounds, cheapBounds(root.Reduced.N(), o.Paper), 0, nil)
+	if err != nil {
+		return nil, err
+	}
+	root.Construct(ctx)
+	for _, t := range list {
+		if root.Decided() || ctx.Err() != nil || root.Upper-root.Pool.Best() <= defaultGap {
+			break
+		}
+		t.Tolerance = defaultGap / 10
+		if out, err := root.Bound(ctx, t); err == nil {
+			root.Round(ctx, out)
+		} else if !search.Declined(err) {
+			return nil, public(err)
+		}
+	}
+	effort := fullEffort
+	if o.Starts > 0 {
+		effort.Starts = o.Starts
+	}
+	root.Explore(ctx, effort, defaultGap)
+	nodes, err := root.Rescue(ctx, defaultGap)
+	if err != nil {
+		return nil, public(err)
+	}
+	r, err := rootResult(ctx, p, root, started)
+	if err == nil {
+		r.Nodes = nodes
+	}
+	return r, err
+}
+
+func cheapBounds(n int, paper bool) []string {
+	switch {
+	case paper || n > denseOrder:
+		return []string{"fact"}
+	case n > doubleOrder:
+		return []string{"aug-fact", "aug-fact-comp"}
+	}
+	return []string{"aug-fact", "aug-fact-comp", "linx-double"}
+}
+
+// checkedTasks is tasks for names, or else for defaults. A complementary bound that is named needs
+// an inverse.
+func (p *Problem) checkedTasks(names, defaults []string, gamma float64, alpha []float64) ([]bound.Task, error) {
+	if len(names) == 0 {
+		return tasks(defaults, gamma, alpha, 0)
+	}
+	list, err := tasks(names, gamma, alpha, 0)
+	for _, t := range list {
+		if slices.ContainsFunc(t.Mix, bound.Kind.Complementary) && p.in.Singular() {
+			return nil, inputErrorf("%s: %v", t.Mix, bound.ErrSingular)
+		}
+	}
+	return list, err
+}
+
+func methods(names []Method) (set search.Methods, err error) {
+	for _, name := range names {
+		at, err := choice("heuristic", name, string(Greedy), string(DualGreedy), string(Rounding), string(Swap), string(Tabu))
+		if err != nil {
+			return 0, err
+		}
+		set |= 1 << at >> 1
+	}
+	switch set {
+	case 0:
+		return search.AllMethods, nil
+	case search.Swap:
+		return search.Greedy | search.Swap, nil
+	}
+	return set, nil
+}

@@ -1,0 +1,73 @@
+package bound
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/mesp-solver/mesp/nlp"
+)
+
+const (
+	gammaSolves = 40
+	// gammaGain is the estimated fall in the bound that is not worth another solve.
+	gammaGain = 1e-8
+	// gammaReach bounds one change of log γ.
+	gammaReach = 2.0
+)
+
+// searchesGamma reports whether γ is found by an outer search, and not together with x.
+func (e *Engine) searchesGamma(t Task) bool {
+	return e.Paper && t.Gamma == 0 && t.Mix.Has(Linx) && t.Point == nil
+}
+
+// searchGamma is the paper's one-dimensional search: the linx bound is convex in w = log γ, and a
+// safeguarded secant method finds the zero of its derivative, at one solve a step. A mix then uses
+// that γ.
+func (e *Engine) searchGamma(ctx context.Context, t Task) (*nlp.Result, error) {
+	mixed := e.problem
+	e.problem.Pieces, e.problem.Weights, e.problem.FreeWeights = []nlp.Function{e.linx}, nil, false
+	best, iterations := nlp.Result{Certificate: nlp.Certificate{Bound: math.Inf(1)}}, 0
+	low, high := math.Inf(-1), math.Inf(1)
+	w, lastW, lastSlope := math.Log(e.gamma()), 0.0, 0.0
+	for i := range gammaSolves {
+		e.linx.SetGamma(math.Exp(w), false)
+		result, err := e.run(ctx, Mix{Linx}, t.Settings)
+		if err != nil {
+			if i == 0 {
+				return nil, err
+			}
+			break
+		}
+		if iterations += result.Iterations; result.Bound < best.Bound {
+			best.Set(&result.Certificate)
+			best.X, best.Value, best.Weights = slices.Clone(result.X), result.Value, []float64{1}
+			best.Parameters = [][]float64{{math.Exp(w)}}
+		}
+		slope, curvature := e.linx.GammaDerivatives(result.X)
+		if secant := (slope - lastSlope) / (w - lastW); i > 0 && secant > 0 {
+			curvature = secant
+		}
+		if !(slope*slope/curvature/2 > gammaGain) || result.Infeasible || ctx.Err() != nil {
+			break
+		}
+		if lastW, lastSlope = w, slope; slope > 0 {
+			high = w
+		} else {
+			low = w
+		}
+		if w -= min(gammaReach, max(-gammaReach, slope/curvature)); w <= low || w >= high {
+			w = (low + high) / 2
+		}
+	}
+	e.problem, best.Iterations = mixed, iterations
+	if len(t.Mix) == 1 {
+		return &best, nil
+	}
+	e.linx.SetGamma(best.Parameters[0][0], false)
+	result, err := e.run(ctx, t.Mix, t.Settings)
+	if err == nil {
+		result.Iterations += iterations
+	}
+	return result, err
+}

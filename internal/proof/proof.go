@@ -1,0 +1,104 @@
+// Package proof is the format of proof files, which docs/formats.md specifies: its types, a writer
+// and a reader. It does no mathematics, so the solver and the checker can both use it.
+package proof
+
+// Version is the format that Writer writes.
+const Version = 1
+
+const magic = "mesp-proof\n"
+
+// Header says what the proof is about.
+type Header struct {
+	N, S, Rows int
+	Top        int    // how many subsets the claim may list
+	Fixed      []int8 // the root: −1 out, 0 free, 1 in
+	// The certificates are for 2^−Exponent·(C + Ridge·Diag C), with variances of at least Floor.
+	Ridge, Floor float64
+	Exponent     int
+}
+
+// Ending is what becomes of a node after its steps.
+type Ending uint8
+
+// The endings.
+const (
+	Closed   Ending = iota // the last step disposes of all that is left
+	Branched               // into Site in, and Site and its Peers out
+	Open                   // it is still to be searched, and may have another record
+)
+
+// Node is the work done on the subsets that respect Fixed.
+type Node struct {
+	Fixed  []int8
+	Steps  []Step
+	Ending Ending
+	Site   int
+	Peers  []int // sites that can be exchanged with Site
+}
+
+// Rule is how a step argues.
+type Rule uint8
+
+// The rules.
+const (
+	Cut         Rule = iota // a mix of Pieces, with the rows priced by Pi
+	Rows                    // the rows priced by Pi cannot be satisfied
+	Enumeration             // subsets above Bound are evaluated one by one
+	Partition               // Fischer's inequality on the blocks that Sites numbers
+	Twins                   // Fixes[k] is a copy of Sites[k]
+	Spectral                // the s largest eigenvalues
+	rules
+)
+
+// Step bounds a node, or fixes sites by disposing of the subsets that have them the other way.
+type Step struct {
+	Rule   Rule
+	Bound  float64 // what the step is said to prove; +Inf if nothing is said
+	Pieces []Piece
+	Pi     []Price
+	Sites  []int
+	Fixes  []Fix
+}
+
+// Model is a family of cuts.
+type Model uint8
+
+// The models.
+const (
+	Diagonal   Model = iota // Hadamard's inequality
+	Fact                    // at the point X, with the Shift t, after the Scale
+	Complement              // the same on the inverse, at e − X
+	Linx                    // from K = C Diag(X) C + Diag(Scale)
+	models
+)
+
+// Piece is one cut of a mix. Its vectors run over the free sites.
+type Piece struct {
+	Model         Model
+	Weight, Shift float64
+	X, Scale      []float64
+}
+
+// Price is a multiplier π of a row.
+type Price struct {
+	Row   int
+	Value float64
+}
+
+// Fix forces a site out (−1) or in (1).
+type Fix struct {
+	Site  int
+	State int8
+}
+
+// Solution is a subset, in rising order, and its log-determinant.
+type Solution struct {
+	Sites []int
+	Value float64
+}
+
+// Claim ends a proof: the Solutions are feasible, and no other feasible subset is above Rest.
+type Claim struct {
+	Solutions []Solution
+	Rest      float64
+}

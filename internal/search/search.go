@@ -1,0 +1,315 @@
+// Package search proves optima by branch-and-bound, and fixes variables.
+//
+// Every subset is always in an open node, or in a region that a certificate has disposed of. The
+// highest bound of such a region is remembered, so the upper bound never rests on a tolerance.
+package search
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"math"
+	"runtime/debug"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/mesp-solver/mesp/internal/bound"
+	"github.com/mesp-solver/mesp/internal/instance"
+	"github.com/mesp-solver/mesp/internal/proof"
+)
+
+const (
+	// defaultQueueBytes is the size of the queue beyond which the search dives.
+	defaultQueueBytes = 192 << 20
+	// tick is how often the clock is looked at for callbacks.
+	tick = 10 * time.Millisecond
+)
+
+// Config says how to search.
+type Config struct {
+	Engine       bound.Config
+	Mix          bound.Mix // nil lets the search choose
+	Threads      int
+	Seed         uint64
+	NodeLimit    int64 // for this run; 0 for none
+	NoHeuristics bool
+	// NoClosedForms branches down to single subsets. It is there to test the tree on small instances.
+	NoClosedForms bool
+	QueueBytes    int // 0 for the default
+
+	Proof io.Writer
+	// The callbacks are called one at a time, and not only from the caller's goroutine.
+	Progress      func(Progress)
+	ProgressEvery time.Duration
+	Save          func(*State) error
+	SaveEvery     time.Duration
+	Exchange      func([]Solution) [][]int
+	ExchangeEvery time.Duration
+}
+
+// Progress is a view of a running search.
+type Progress struct {
+	Nodes, Open  int64
+	Lower, Upper float64
+	Explored     float64
+	Elapsed      time.Duration
+}
+
+// search is the state that the workers share.
+type search struct {
+	Config
+	in      *instance.Instance
+	pool    *Pool
+	classes [][]int // of exchangeable sites; nil when ties must all be found
+	started time.Time
+	stop    context.CancelFunc
+	// pause is asked, under the lock, before each node is taken.
+	pause func() bool
+
+	mu      sync.Mutex
+	wake    *sync.Cond
+	state   State // all but the nodes that are open, and the solutions
+	queue   queue
+	working []*node // by worker
+	taken   int64   // nodes started in this run
+	writer  *proof.Writer
+	err     error
+}
+
+// Run continues the search of state until it is finished, the node limit is reached or ctx ends,
+// and returns the new state. The proof is written up to, but not including, its claim. If the proof
+// or a checkpoint cannot be written, the search stops and returns the error with a valid state.
+func Run(ctx context.Context, in *instance.Instance, state *State, c Config) (*State, error) {
+	s, err := newSearch(in, state, c)
+	if err != nil {
+		return nil, err
+	}
+	return s.run(ctx)
+}
+
+func newSearch(in *instance.Instance, state *State, c Config) (*search, error) {
+	s := &search{Config: c, in: in, pool: state.pool(in), state: *state, started: time.Now(), working: make([]*node, c.Threads)}
+	s.wake = sync.NewCond(&s.mu)
+	s.pause = func() bool { return c.NodeLimit > 0 && s.taken >= c.NodeLimit }
+	if s.queue.limit = c.QueueBytes; c.QueueBytes == 0 {
+		s.queue.limit = defaultQueueBytes
+	}
+	for _, n := range state.open {
+		s.queue.keep(n)
+	}
+	if state.Top == 1 {
+		s.classes = in.Classes()
+	}
+	if c.Proof == nil {
+		s.state.Proved, s.state.ProofBytes = false, 0
+		return s, nil
+	}
+	s.writer = proof.NewWriter(c.Proof, state.ProofBytes)
+	if state.fresh {
+		return s, s.writer.Write(Header(in, state.Top).Append(nil))
+	}
+	if !state.Proved {
+		return nil, instance.Errorf("the search was begun without a proof, so it cannot end with one; start it again")
+	}
+	return s, nil
+}
+
+// Header returns the header of a proof about in.
+func Header(in *instance.Instance, top int) *proof.Header {
+	return &proof.Header{N: in.N(), S: in.S, Rows: len(in.B), Top: top, Fixed: in.Fixed,
+		Ridge: in.Ridge, Floor: in.Floor, Exponent: in.Exponent}
+}
+
+func (s *search) run(ctx context.Context) (*State, error) {
+	ctx, s.stop = context.WithCancel(ctx)
+	defer s.stop()
+	s.exchange()
+	var workers sync.WaitGroup
+	for id := range s.Threads {
+		workers.Go(func() { s.work(ctx, id) })
+	}
+	done := make(chan struct{})
+	go func() { workers.Wait(); close(done) }()
+	s.attend(done)
+
+	s.exchange()
+	s.report()
+	state := s.save()
+	return state, s.err
+}
+
+// attend runs the callbacks until the workers are done.
+func (s *search) attend(done <-chan struct{}) {
+	ticker := time.NewTicker(tick)
+	defer ticker.Stop()
+	reported, saved, exchanged := s.started, s.started, s.started
+	every := func(last *time.Time, interval time.Duration, do func()) {
+		if time.Since(*last) >= interval {
+			do()
+			*last = time.Now()
+		}
+	}
+	for {
+		select {
+		case <-done:
+			return
+		case <-ticker.C:
+			every(&reported, s.ProgressEvery, s.report)
+			every(&exchanged, s.ExchangeEvery, s.exchange)
+			if s.Save != nil {
+				every(&saved, s.SaveEvery, func() { s.save() })
+			}
+		}
+	}
+}
+
+func (s *search) report() {
+	if s.Progress == nil {
+		return
+	}
+	s.mu.Lock()
+	lower := s.pool.Best()
+	p := Progress{Nodes: s.state.Nodes, Open: int64(s.queue.len()), Lower: lower, Explored: s.state.Explored,
+		Upper: max(lower, s.state.discarded, s.queue.highest()), Elapsed: time.Since(s.started)}
+	for _, n := range s.working {
+		if n != nil {
+			p.Open, p.Upper = p.Open+1, max(p.Upper, n.bound)
+		}
+	}
+	s.mu.Unlock()
+	s.Progress(p)
+}
+
+func (s *search) exchange() {
+	if s.Exchange == nil {
+		return
+	}
+	for _, subset := range s.Exchange(s.pool.Solutions()) {
+		s.pool.Offer(slices.Sorted(slices.Values(subset)))
+	}
+}
+
+// save takes a snapshot, and hands it to Save unless something has failed.
+func (s *search) save() *State {
+	s.mu.Lock()
+	state := s.snapshot()
+	failed := s.err != nil
+	s.mu.Unlock()
+	if s.Save != nil && !failed {
+		if err := s.Save(state); err != nil {
+			s.mu.Lock()
+			s.fail(err)
+			s.mu.Unlock()
+		}
+	}
+	return state
+}
+
+// snapshot returns the state with the nodes in progress still open. The lock must be held.
+func (s *search) snapshot() *State {
+	state := s.state
+	state.fresh, state.Solutions, state.singular = false, s.pool.Solutions(), s.pool.singular.Load()
+	state.Elapsed += time.Since(s.started)
+	state.open = slices.DeleteFunc(slices.Concat([]*node(s.queue.heap), s.queue.stack, s.working), func(n *node) bool { return n == nil })
+	if s.writer != nil && s.err == nil {
+		var err error
+		if state.ProofBytes, err = s.writer.Flush(); err != nil {
+			s.fail(err)
+		}
+	}
+	return &state
+}
+
+// fail stops the search. The lock must be held.
+func (s *search) fail(err error) {
+	if s.err == nil {
+		s.err = err
+	}
+	s.stop()
+}
+
+// cutoff is the bound at or below which a region is of no interest.
+func (s *search) cutoff() float64 {
+	// The sum is rounded down, so that the gap that is reported cannot exceed the one asked for.
+	return max(s.pool.Threshold(), math.Nextafter(s.pool.Threshold()+s.state.Gap, math.Inf(-1)))
+}
+
+func (s *search) work(ctx context.Context, id int) {
+	w := newWorker(s, id)
+	defer func() {
+		if p := recover(); p != nil {
+			s.commit(id, &verdict{err: fmt.Errorf("internal error in the search: %v\n%s", p, debug.Stack())})
+		}
+	}()
+	for n := s.next(ctx, id); n != nil; n = s.next(ctx, id) {
+		s.commit(id, w.process(ctx, n))
+	}
+}
+
+// next waits for a node, and returns nil when the worker is to stop. The root is always given out, so
+// that even a search that is cancelled at once has a finite bound.
+func (s *search) next(ctx context.Context, id int) *node {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for {
+		if s.err != nil || (ctx.Err() != nil || s.pause()) && !math.IsInf(s.queue.highest(), 1) || ctx.Err() != nil && s.taken > 0 {
+			return nil
+		}
+		if s.queue.len() == 0 {
+			if !slices.ContainsFunc(s.working, func(n *node) bool { return n != nil }) {
+				return nil
+			}
+			s.wake.Wait()
+			continue
+		}
+		n := s.queue.pop()
+		if n.bound > s.cutoff() {
+			s.working[id] = n
+			s.taken++
+			return n
+		}
+		s.state.discarded = max(s.state.discarded, n.bound)
+		s.state.Explored += n.share()
+	}
+}
+
+// verdict is what became of a node.
+type verdict struct {
+	children  []*node // the one to dive into last
+	finished  bool    // or else the only child is the node itself
+	discarded float64
+	record    []byte
+	err       error
+}
+
+// commit replaces a node by its children, and writes its record, in one step: a snapshot sees all of
+// that or none.
+func (s *search) commit(id int, v *verdict) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	defer s.wake.Broadcast()
+	n := s.working[id]
+	s.working[id] = nil
+	if v.err != nil {
+		s.fail(v.err)
+		s.queue.keep(n)
+		return
+	}
+	if s.writer != nil && s.err == nil {
+		if err := s.writer.Write(v.record); err != nil {
+			s.fail(err)
+		}
+	}
+	s.state.discarded = max(s.state.discarded, v.discarded)
+	if v.finished {
+		s.state.Nodes++
+	}
+	if len(v.children) == 0 {
+		s.state.Explored += n.share()
+	}
+	for _, child := range v.children {
+		// Until there is a cutoff, nothing can be pruned, and diving finds one.
+		s.queue.push(child, math.IsInf(s.pool.Threshold(), -1))
+	}
+}

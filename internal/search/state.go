@@ -1,0 +1,84 @@
+package search
+
+import (
+	"math"
+	"time"
+
+	"github.com/mesp-solver/mesp/internal/instance"
+	"github.com/mesp-solver/mesp/internal/proof"
+)
+
+// State is a search, or a part of one, at rest. It is immutable.
+type State struct {
+	N, S        int
+	Fingerprint string // of the instance; only a state that may be stored needs one
+	Top         int
+	Gap         float64
+	Nodes       int64
+	Explored    float64 // the share of the tree, counting each child as half of its parent
+	Elapsed     time.Duration
+	Solutions   []Solution
+	Part        []Share // what it is of each split that it came from; empty for a whole search
+	Proved      bool    // every step so far is in the proof
+	ProofBytes  int64   // the length of the proof, or of this part's piece of it
+
+	open      []*node
+	discarded float64 // the highest bound of a region that has been disposed of
+	singular  bool    // a subset was feasible, but singular
+	fresh     bool    // no proof has been begun
+}
+
+// Start returns the state of a search that has not begun.
+func Start(in *instance.Instance, top int, gap float64) *State {
+	root := &node{family: &family{fixed: in.Fixed, arm: noArm}, bound: math.Inf(1)}
+	return &State{N: in.N(), S: in.S, Top: top, Gap: gap, Proved: true, fresh: true, open: []*node{root}, discarded: math.Inf(-1)}
+}
+
+// pool returns a pool that holds the state's solutions, checked afresh.
+func (s *State) pool(in *instance.Instance) *Pool {
+	p := NewPool(in, s.Top)
+	p.singular.Store(s.singular)
+	for _, solution := range s.Solutions {
+		p.Offer(solution.Sites)
+	}
+	return p
+}
+
+// threshold is the value of the last solution that was asked for, or −Inf.
+func (s *State) threshold() float64 {
+	if len(s.Solutions) < s.Top {
+		return math.Inf(-1)
+	}
+	return s.Solutions[s.Top-1].Value
+}
+
+// Open counts the nodes that are still worth searching.
+func (s *State) Open() (count int) {
+	for _, n := range s.open {
+		if !(n.bound-s.threshold() <= s.Gap) {
+			count++
+		}
+	}
+	return count
+}
+
+// Rest bounds every feasible subset that is not among the solutions.
+func (s *State) Rest() float64 {
+	rest := max(s.discarded, s.threshold())
+	for _, n := range s.open {
+		rest = max(rest, n.bound)
+	}
+	return rest
+}
+
+// Settled reports whether the solutions are proven to be the best, or to be all that there are.
+func (s *State) Settled() bool {
+	rest := s.Rest()
+	return math.IsInf(rest, -1) || rest-s.threshold() <= s.Gap
+}
+
+// OnlySingular reports that the search is over, and found feasible subsets but no finite value.
+func (s *State) OnlySingular() bool { return s.singular && len(s.Solutions) == 0 && s.Settled() }
+
+// Claim returns the end of the proof.
+func (s *State) Claim() *proof.Claim { return &proof.Claim{Solutions: s.Solutions, Rest: s.Rest()} }

@@ -1,0 +1,95 @@
+package mesp
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/mesp-solver/mesp/internal/search"
+)
+
+// defaultGap is the absolute gap within which a subset counts as optimal.
+const defaultGap = 1e-6
+
+// Status says how much a Result proves.
+type Status string
+
+// The statuses. With the last three there may be no subset yet, which does not mean that there is none.
+const (
+	StatusOptimal     Status = "optimal"    // within the gap
+	StatusFeasible    Status = "feasible"   // a subset, not proven to be the best
+	StatusInfeasible  Status = "infeasible" // proven
+	StatusTimeLimit   Status = "time_limit"
+	StatusNodeLimit   Status = "node_limit"
+	StatusInterrupted Status = "interrupted"
+)
+
+// Solution is a feasible subset, in rising order, with its log-determinant.
+type Solution struct {
+	Selected []int
+	Value    float64
+}
+
+// Result is a subset and what is proven about it.
+type Result struct {
+	N, S     int
+	Status   Status
+	Selected []int // nil if no feasible subset was found
+	// LowerBound is the value of Selected, or −Inf. No feasible subset is above UpperBound.
+	LowerBound, UpperBound float64
+	// Solutions holds the best subsets, Selected first.
+	Solutions []Solution
+	// Nodes and Elapsed include the earlier runs of a resumed search, and all parts of a merged one.
+	Nodes   int64
+	Elapsed time.Duration
+}
+
+// Gap is UpperBound − LowerBound.
+func (r *Result) Gap() float64 { return r.UpperBound - r.LowerBound }
+
+func solutions(from []search.Solution) (list []Solution) {
+	for _, s := range from {
+		list = append(list, Solution{slices.Clone(s.Sites), s.Value})
+	}
+	return list
+}
+
+func newResult(p *Problem, best []search.Solution, rest float64) *Result {
+	r := &Result{N: p.N(), S: p.S(), LowerBound: math.Inf(-1), Solutions: solutions(best)}
+	if len(best) > 0 {
+		r.Selected, r.LowerBound = slices.Clone(best[0].Sites), best[0].Value
+	}
+	r.UpperBound = max(rest, r.LowerBound)
+	return r
+}
+
+// conclude sets the status. Only settled can make it optimal or infeasible.
+func (r *Result) conclude(ctx context.Context, settled, limited bool) {
+	switch {
+	case settled && r.Selected == nil:
+		r.Status = StatusInfeasible
+	case settled:
+		r.Status = StatusOptimal
+	case errors.Is(ctx.Err(), context.DeadlineExceeded):
+		r.Status = StatusTimeLimit
+	case ctx.Err() != nil:
+		r.Status = StatusInterrupted
+	case limited || r.Selected == nil:
+		r.Status = StatusNodeLimit
+	default:
+		r.Status = StatusFeasible
+	}
+}
+
+// rootResult concludes work that was done without a tree.
+func rootResult(ctx context.Context, p *Problem, root *search.Root, started time.Time) (*Result, error) {
+	if root.OnlySingular() {
+		return nil, errOnlySingular
+	}
+	r := newResult(p, root.Pool.Solutions(), root.Upper)
+	r.conclude(ctx, math.IsInf(r.UpperBound, -1) || r.Gap() <= defaultGap, false)
+	r.Elapsed = time.Since(started)
+	return r, nil
+}

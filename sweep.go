@@ -1,0 +1,92 @@
+package mesp
+
+import (
+	"context"
+	"slices"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/mesp-solver/mesp/internal/instance"
+)
+
+// SweepOptions are the options of Sweep. There can be no Proof, Point or LowerBound, since each of
+// those belongs to one s.
+type SweepOptions struct {
+	BoundOptions
+	// Row receives each result as soon as those before it are done. An error ends the sweep.
+	Row func(*BoundResult) error
+}
+
+// Sweep computes bounds for each of sizes, in parallel and with warm starts. If ctx ends, it returns
+// the leading results that were complete.
+func Sweep(ctx context.Context, p *Problem, sizes []int, o SweepOptions) ([]*BoundResult, error) {
+	config, err := o.resolve(Newton)
+	if err != nil {
+		return nil, err
+	}
+	if o.Proof != nil || o.Point != nil || o.LowerBound != nil {
+		return nil, inputErrorf("a sweep takes no proof, point or lower bound")
+	}
+	instances, err := p.sized(sizes)
+	if err != nil {
+		return nil, public(err)
+	}
+	workers := min(o.Threads, len(sizes))
+	if o.Solver == Ipopt || workers == 1 {
+		workers = 1
+		defer o.useThreads(p.N())()
+	}
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
+	group, ctx := errgroup.WithContext(ctx)
+	jobs, rows := make(chan int, len(sizes)), make([]chan *BoundResult, len(sizes))
+	for i := range sizes {
+		jobs <- i
+		rows[i] = make(chan *BoundResult, 1)
+	}
+	close(jobs)
+	for range workers {
+		group.Go(func() error {
+			b := newBounder(config, &o.BoundOptions)
+			for i := range jobs {
+				row, err := b.run(ctx, instances[i])
+				if ctx.Err() != nil || err != nil {
+					return public(err)
+				}
+				rows[i] <- row
+			}
+			return nil
+		})
+	}
+	var results []*BoundResult
+	group.Go(func() error {
+		for _, next := range rows {
+			select {
+			case <-ctx.Done():
+				return nil
+			case row := <-next:
+				if results = append(results, row); o.Row != nil {
+					if err := o.Row(row); err != nil {
+						return err
+					}
+				}
+			}
+		}
+		return nil
+	})
+	err = group.Wait()
+	return results, err
+}
+
+// sized returns the instance for each size. The rank is checked once, at the largest.
+func (p *Problem) sized(sizes []int) (instances []*instance.Instance, err error) {
+	if len(sizes) == 0 {
+		return nil, instance.Errorf("a sweep needs at least one s")
+	}
+	largest, err := p.in.WithSize(slices.Max(sizes))
+	for i := 0; i < len(sizes) && err == nil; i++ {
+		instances = append(instances, nil)
+		instances[i], err = largest.WithSize(sizes[i])
+	}
+	return instances, err
+}
