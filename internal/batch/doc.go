@@ -1,0 +1,5 @@
+// Package batch keeps long runs on disk and spreads them over a cluster: checkpoint files, job
+// folders, and the scripts that run a job folder on Slurm. docs/clusters.md describes the formats.
+//
+// A file that cannot be used is reported as a *mesp.InputError, and is left as it was.
+package batch

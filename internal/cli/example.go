@@ -1,0 +1,39 @@
+package cli
+
+import (
+	"github.com/mesp-solver/mesp"
+	"github.com/mesp-solver/mesp/internal/dataio"
+	"github.com/mesp-solver/mesp/internal/synthetic"
+)
+
+const exampleSize = 10
+
+// example runs the main job on the built-in network.
+func (a *app) example() error {
+	net := synthetic.Example()
+	m := &dataio.Matrix{C: net.Covariance, Names: net.Names(), Path: "the synthetic example"}
+	in, err := a.pose(&input{matrix: m, sites: m.Sites()}, exampleSize)
+	if err != nil {
+		return err
+	}
+	if a.json {
+		in.notes = append(in.notes, "this is the built-in example, which is synthetic")
+	} else {
+		a.out.printf("A synthetic example: choose the %d most informative of %d invented monitoring sites.\n\n", in.S(), in.N())
+		bounds, err := mesp.Bound(a.ctx, in.Problem, mesp.BoundOptions{Engine: a.engine()})
+		if err != nil {
+			return err
+		}
+		a.out.printf("Upper bounds on the log-determinant, before any branching:\n")
+		a.printBoundTable(newBoundRow(bounds))
+		a.out.printf("\nAfter branch-and-bound:\n")
+	}
+	r, err := mesp.Solve(a.ctx, in.Problem, mesp.SolveOptions{Engine: a.engine()})
+	if err != nil {
+		return err
+	}
+	if err = a.conclude(in, r, nil); !a.json {
+		a.out.printf("\nFor your own data: %[1]s solve FILE -s S. See %[1]s --help.\n", program)
+	}
+	return err
+}

@@ -1,0 +1,176 @@
+package cli
+
+import (
+	"errors"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+	"sync"
+
+	"github.com/mesp-solver/mesp/internal/batch"
+	"github.com/mesp-solver/mesp/internal/dataio"
+)
+
+// files are the paths of a run. Outputs are checked before the work, and appear whole or not at all.
+type files struct {
+	inputs, outputs []string
+
+	mu   sync.Mutex // a second Ctrl-C discards from another goroutine
+	open map[string]*dataio.Output
+}
+
+// checkFiles checks every path that the shared flags name. The figures are those that --plots may write.
+func (a *app) checkFiles(figures []string, inputs ...string) error {
+	f := &a.files
+	f.inputs = slices.Concat(f.inputs, inputs, []string{a.input.sites, a.input.constraints})
+	if first := slices.Index(f.inputs, "-"); first >= 0 && slices.Contains(f.inputs[first+1:], "-") {
+		return usagef("only one file can come from standard input")
+	}
+	if a.checkpoint != "" {
+		for _, path := range append(batch.Companions(a.checkpoint), a.checkpoint) {
+			if err := f.claim(path); err != nil {
+				return err
+			}
+		}
+	}
+	plots, err := a.plotPaths(figures)
+	if err != nil {
+		return err
+	}
+	if err := f.check(append(plots, a.report, a.selection, a.proof)...); err != nil {
+		return err
+	}
+	switch a.ipoptLog {
+	case "":
+	case "-":
+		a.logOutput = a.stderr
+	default:
+		if err = f.check(a.ipoptLog); err == nil {
+			a.logOutput, err = f.stream(a.ipoptLog)
+		}
+	}
+	return err
+}
+
+// claim refuses an output that is an input, or another output.
+func (f *files) claim(path string) error {
+	same := func(other string) bool { return other != "" && sameFile(path, other) }
+	switch {
+	case path == "-":
+		return usagef("an output file needs a name; standard output carries the result")
+	case isDevice(path):
+	case slices.ContainsFunc(f.inputs, same):
+		return usagef("%s is an input of this run, and would be overwritten", path)
+	case slices.ContainsFunc(f.outputs, same):
+		return usagef("%s is named for two outputs", path)
+	}
+	f.outputs = append(f.outputs, path)
+	return nil
+}
+
+// check claims the paths that are not empty, and tries whether they can be written.
+func (f *files) check(paths ...string) error {
+	for _, path := range paths {
+		if path == "" {
+			continue
+		}
+		if err := f.claim(path); err != nil {
+			return err
+		}
+		if _, err := f.stream(path); err != nil {
+			return err
+		}
+		// A run that is killed then leaves no drafts. A pipe stays open, or its reader would see the end.
+		if !isDevice(path) {
+			f.take(path).Abort()
+		}
+	}
+	return nil
+}
+
+func isDevice(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && !info.Mode().IsRegular() && !info.IsDir()
+}
+
+// sameFile also knows two names of a file that does not exist yet.
+func sameFile(a, b string) bool {
+	same := func(a, b string) bool {
+		first, errA := os.Stat(a)
+		second, errB := os.Stat(b)
+		return errA == nil && errB == nil && os.SameFile(first, second)
+	}
+	if b == "-" {
+		b = os.Stdin.Name()
+	}
+	return same(a, b) || filepath.Base(a) == filepath.Base(b) && same(filepath.Dir(a), filepath.Dir(b))
+}
+
+// stream starts an output, which finish puts in place. It returns nil for the empty path.
+func (f *files) stream(path string) (io.Writer, error) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if path == "" {
+		return nil, nil
+	}
+	if f.open[path] == nil {
+		out, err := dataio.Create(path)
+		if err != nil {
+			return nil, err
+		}
+		if f.open == nil {
+			f.open = map[string]*dataio.Output{}
+		}
+		f.open[path] = out
+	}
+	return f.open[path], nil
+}
+
+func (f *files) take(path string) *dataio.Output {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	out := f.open[path]
+	delete(f.open, path)
+	return out
+}
+
+// commit puts a streamed output in place now, if there is one at path.
+func (f *files) commit(path string) error {
+	if out := f.take(path); out != nil {
+		return out.Commit()
+	}
+	return nil
+}
+
+// write writes a whole output, unless the path is empty.
+func (f *files) write(path string, content func(io.Writer) error) error {
+	w, err := f.stream(path)
+	if err != nil {
+		return errors.New(err.Error()) // the path passed its check, so this is no fault of the input
+	}
+	if w == nil {
+		return nil
+	}
+	if err := content(w); err != nil {
+		return err
+	}
+	return f.commit(path)
+}
+
+// finish commits the outputs that are still open.
+func (f *files) finish() (err error) {
+	for _, path := range f.outputs {
+		err = errors.Join(err, f.commit(path))
+	}
+	return err
+}
+
+// discard removes the drafts of the outputs that are still open.
+func (f *files) discard() {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	for _, out := range f.open {
+		out.Abort()
+	}
+}

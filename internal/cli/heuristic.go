@@ -1,0 +1,56 @@
+package cli
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/mesp-solver/mesp"
+)
+
+var methodNames = []string{string(mesp.Greedy), string(mesp.DualGreedy), string(mesp.Rounding), string(mesp.Swap), string(mesp.Tabu)}
+
+func (a *app) heuristicCommand() *cobra.Command {
+	var methods []string
+	var starts int
+	command := &cobra.Command{
+		Use:   "heuristic FILE -s S",
+		Short: "Find a good subset fast, with a certified gap",
+		Long: `Find a good subset without a search tree, and certify how far it can be from the best.
+Under side constraints there may be a feasible subset although none is found.`,
+		Example: `  mesp-ipopt heuristic covariance.npy -s 100
+  mesp-ipopt heuristic covariance.csv -s 20 --method greedy,swap --selection chosen.csv`,
+		Args: arguments("FILE"),
+		RunE: a.action(func(args []string) error { return a.heuristic(args[0], methods, starts) }),
+	}
+	f := command.Flags()
+	a.addSizeFlag(f)
+	f.StringSliceVar(&methods, "method", nil, "a `LIST` from greedy, dual-greedy, rounding, swap, tabu (default: all)")
+	f.IntVar(&starts, "starts", 0, "run `N` tabu searches (default 16)")
+	a.addBoundFlag(f, "certify the gap with this `LIST` of bounds (default: the strongest that are cheap)")
+	a.addTimeLimitFlag(f)
+	a.addSelectionFlags(f)
+	a.addEngineFlags(f)
+	a.addIpoptLogFlag(f)
+	a.addInputFlags(f)
+	return command
+}
+
+func (a *app) heuristic(path string, methods []string, starts int) error {
+	if a.given("starts") && starts < 1 {
+		return usagef("--starts is %d; it must be at least 1", starts)
+	}
+	in, err := a.loadOne(path, selectionFigures)
+	if err != nil {
+		return err
+	}
+	o := mesp.HeuristicOptions{Engine: a.engine(), Starts: starts, Bounds: a.settings.Bounds}
+	for _, name := range methods {
+		o.Methods = append(o.Methods, mesp.Method(name))
+	}
+	ctx, stop := a.limited()
+	defer stop()
+	r, err := mesp.Heuristic(ctx, in.Problem, o)
+	if err != nil {
+		return err
+	}
+	return a.conclude(in, r, nil)
+}

@@ -1,0 +1,153 @@
+package cli
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/mesp-solver/mesp/internal/dataio"
+)
+
+// shownNames is how many names or constraints the text lists before it only counts them.
+const shownNames = 6
+
+type information struct {
+	Path         string   `json:"path"`
+	Format       string   `json:"format"`
+	Precision    string   `json:"precision"`
+	N            int      `json:"n"`
+	Observations int      `json:"observations"`
+	Rank         *int     `json:"rank"`
+	Condition    number   `json:"condition"`
+	Smallest     number   `json:"smallest_eigenvalue"`
+	Largest      number   `json:"largest_eigenvalue"`
+	Indefinite   *bool    `json:"indefinite"`
+	Constant     *int     `json:"constant_sites"`
+	Names        []string `json:"names"`
+	Dropped      []string `json:"dropped"`
+	Columns      []string `json:"columns"`
+	Constraints  []string `json:"constraints"`
+	Kept         []int    `json:"kept"`
+	Excluded     []int    `json:"excluded"`
+	Notes        []string `json:"notes"`
+}
+
+func (a *app) infoCommand() *cobra.Command {
+	var spectrum bool
+	command := &cobra.Command{
+		Use:   "info FILE",
+		Short: "Show how a file is read: order, rank, condition",
+		Long: `Show how a file is read, and what was skipped, dropped or assumed. Rank, condition and
+definiteness are judged on the correlation scale, at the precision of the file.`,
+		Example: `  mesp-ipopt info covariance.mat
+  mesp-ipopt info readings.csv --observations --sites sites.csv`,
+		Args: arguments("FILE"),
+		RunE: a.action(func(args []string) error { return a.info(args[0], spectrum) }),
+	}
+	command.Flags().BoolVar(&spectrum, "spectrum", false, fmt.Sprintf("compute the eigenvalues even above order %d", largeOrder))
+	command.Flags().StringVarP(&a.input.sizes, "size", "s", "", "also check that `S` sites can be asked for")
+	a.addInputFlags(command.Flags())
+	return command
+}
+
+func (a *app) info(path string, spectrum bool) error {
+	if err := a.checkFiles(nil, path); err != nil {
+		return err
+	}
+	in, err := a.read(path)
+	if err != nil {
+		return err
+	}
+	out, err := abandonable(a.ctx, func() (*information, error) { return in.information(a.input.repair, spectrum) })
+	if err != nil {
+		return err
+	}
+	if a.json {
+		printJSON(a.out, out)
+	} else {
+		a.printInformation(out)
+	}
+	if a.given("size") {
+		s, err := parseSize(a.input.sizes)
+		if err == nil {
+			_, err = in.problem(s, a.input.repair)
+		}
+		return err
+	}
+	return nil
+}
+
+func (in *input) information(repair, spectrum bool) (*information, error) {
+	m, unknown := in.matrix, number(math.NaN())
+	out := &information{Path: m.Path, Format: m.Format, Precision: m.Precision.String(), N: in.sites.Len(), Observations: m.Observations,
+		Condition: unknown, Smallest: unknown, Largest: unknown, Names: append([]string{}, in.sites.Names...),
+		Dropped: append([]string{}, m.Dropped...), Columns: []string{}, Constraints: append([]string{}, in.constraints.Labels...),
+		Kept: fromOne(in.keep), Excluded: fromOne(in.exclude)}
+	for _, column := range in.sites.Columns {
+		out.Columns = append(out.Columns, column.Name)
+	}
+	if spectrum || repair || out.N <= largeOrder {
+		s, err := mendedSpectrum(m, repair)
+		if err != nil {
+			return nil, err
+		}
+		out.Rank, out.Indefinite, out.Constant = &s.Rank, &s.Indefinite, &s.Constant
+		out.Condition, out.Smallest, out.Largest = number(s.Condition), number(s.Smallest), number(s.Largest)
+	}
+	out.Notes = in.notes()
+	return out, nil
+}
+
+func mendedSpectrum(m *dataio.Matrix, repair bool) (dataio.Spectrum, error) {
+	s, err := m.Spectrum()
+	if err != nil || !repair || !s.Indefinite {
+		return s, err
+	}
+	if err := m.Mend(true); err != nil {
+		return s, err
+	}
+	return m.Spectrum()
+}
+
+func (a *app) printInformation(in *information) {
+	rows := [][]string{{"File", in.Path}, {"Format", in.Format}, {"Precision", in.Precision}, {"Order", strconv.Itoa(in.N)}}
+	add := func(label, value string) {
+		if value != "" && value != "0" {
+			rows = append(rows, []string{label, value})
+		}
+	}
+	add("Times", strconv.Itoa(in.Observations))
+	if in.Rank == nil {
+		add("Rank", "not computed at this order; --spectrum does so")
+	} else {
+		kind, condition := "positive definite", formatted("%.3g on the correlation scale", in.Condition)
+		if *in.Indefinite {
+			kind = "not positive semidefinite; --repair uses the nearest matrix that is"
+		} else if *in.Rank < in.N {
+			kind, condition = "positive semidefinite, singular", "infinite"
+		}
+		rows = append(rows, []string{"Rank", strconv.Itoa(*in.Rank)}, []string{"Matrix", kind}, []string{"Condition", condition},
+			[]string{"Eigenvalues", fmt.Sprintf("%.6g to %.6g", in.Smallest, in.Largest)})
+		add("Constant sites", strconv.Itoa(*in.Constant))
+	}
+	add("Names", abridge(in.Names))
+	add("Dropped", abridge(in.Dropped))
+	add("Site columns", strings.Join(in.Columns, ", "))
+	add("Constraints", abridge(in.Constraints))
+	add("Kept", joinNumbers(in.Kept, " "))
+	add("Excluded", joinNumbers(in.Excluded, " "))
+	for _, note := range in.Notes {
+		add("Note", note)
+	}
+	a.out.table(rows)
+}
+
+func abridge(list []string) string {
+	if len(list) <= shownNames {
+		return strings.Join(list, ", ")
+	}
+	return fmt.Sprintf("%s and %d more", strings.Join(list[:shownNames], ", "), len(list)-shownNames)
+}

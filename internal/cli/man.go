@@ -1,0 +1,62 @@
+package cli
+
+import (
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+)
+
+func (a *app) manCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:    "man",
+		Short:  "Print the man page",
+		Hidden: true,
+		Args:   arguments(),
+		RunE:   a.action(func([]string) error { a.printManPage(a.command.Root()); return nil }),
+	}
+}
+
+// roff escapes text, so that no line of it is taken for a request.
+func roff(text string) string {
+	return `\&` + strings.NewReplacer(`\`, `\e`, "-", `\-`, "'", `\(aq`, "\n\n", "\n.PP\n\\&", "\n", "\n\\&").Replace(text)
+}
+
+// printManPage describes every command on one page. The input flags, which most share, come once.
+func (a *app) printManPage(root *cobra.Command) {
+	input := pflag.NewFlagSet("input", pflag.ContinueOnError)
+	input.SortFlags = false
+	new(app).addInputFlags(input)
+	flags := func(set *pflag.FlagSet) {
+		set.VisitAll(func(f *pflag.Flag) {
+			if set != input && input.Lookup(f.Name) != nil {
+				return
+			}
+			name := "--" + f.Name
+			if f.Shorthand != "" {
+				name = "-" + f.Shorthand + ", " + name
+			}
+			value, usage := pflag.UnquoteUsage(f)
+			a.out.printf(".TP\n\\fB%s\\fR \\fI%s\\fR\n%s\n", roff(name), roff(value), roff(usage))
+		})
+	}
+	describe := func(c *cobra.Command) {
+		a.out.printf("%s\n.PP\n.nf\n%s\n.fi\n", roff(c.Long), roff(c.Example))
+	}
+	a.out.printf(".TH MESP\\-IPOPT 1 \"\" \"%s\" \"User Commands\"\n", roff(program+" "+programVersion()))
+	a.out.printf(".SH NAME\nmesp\\-ipopt \\- %s\n", strings.ToLower(root.Short))
+	a.out.printf(".SH SYNOPSIS\n.B mesp\\-ipopt\n\\fICOMMAND FILE\\fR \\fB\\-s\\fR \\fIS\\fR [\\fIflags\\fR]\n.SH DESCRIPTION\n")
+	describe(root)
+	a.out.printf(".SH COMMANDS\n")
+	for _, c := range root.Commands() {
+		if c.IsAvailableCommand() && c.Example != "" {
+			a.out.printf(".SS %s\n", roff(c.Use))
+			describe(c)
+			flags(c.Flags())
+		}
+	}
+	a.out.printf(".SH COMMON FLAGS\n")
+	flags(root.PersistentFlags())
+	a.out.printf(".SH INPUT FLAGS\n")
+	flags(input)
+}

@@ -1,0 +1,60 @@
+package cli
+
+import (
+	"github.com/spf13/cobra"
+)
+
+func (a *app) rootCommand() *cobra.Command {
+	root := &cobra.Command{
+		Use:   program,
+		Short: "Choose the most informative sites, and prove it",
+		Long: `mesp-ipopt solves the maximum-entropy sampling problem: from the covariance matrix
+of n sites, choose the s whose submatrix has the largest log-determinant.
+With no arguments it solves a synthetic example.
+
+Results go to standard output, and progress and notes to standard error. Sites count
+from 1. The exit status is 0 for a valid result, 1 for a failure or a rejected proof,
+2 for bad usage or input, and 128 plus the signal's number after an interruption.`,
+		Example: `  mesp-ipopt solve covariance.csv -s 10
+  mesp-ipopt solve readings.csv --observations --sites sites.csv -s 10 --require 'cost<=100'
+  mesp-ipopt sweep covariance.mat -s 2:62 --report bounds.html`,
+		Version:       programVersion(),
+		SilenceErrors: true,
+		SilenceUsage:  true,
+		RunE:          a.action(func([]string) error { return a.example() }),
+	}
+	f := root.PersistentFlags()
+	f.BoolVar(&a.json, "json", false, "print the result as JSON")
+	f.BoolVarP(&a.quiet, "quiet", "q", false, "print no progress and no notes")
+	f.IntVar(&a.threads, "threads", 0, "use `N` threads (default: all that the process may use)")
+	f.Uint64Var(&a.settings.Seed, "seed", 0, "seed `N` of the heuristics")
+	root.AddCommand(a.solveCommand(), a.heuristicCommand(), a.boundCommand(), a.fixCommand(), a.sweepCommand(),
+		a.verifyCommand(), a.infoCommand(), a.benchCommand(), a.versionCommand(),
+		a.manCommand(), a.workerCommand())
+	for _, command := range root.Commands() {
+		command.Flags().SortFlags = false
+		addCompletions(command)
+	}
+	return root
+}
+
+// arguments accepts exactly the named arguments, and says which is missing.
+func arguments(names ...string) cobra.PositionalArgs {
+	return func(_ *cobra.Command, args []string) error {
+		switch {
+		case len(args) < len(names):
+			return usagef("%s is missing", names[len(args)])
+		case len(args) > len(names):
+			return usagef("unexpected argument %q", args[len(names)])
+		}
+		return nil
+	}
+}
+
+// fileOrJob accepts FILE, or no argument if --job stands in for it.
+func (a *app) fileOrJob(command *cobra.Command, args []string) error {
+	if a.job != "" {
+		return arguments()(command, args)
+	}
+	return arguments("FILE")(command, args)
+}
