@@ -128,7 +128,7 @@ func (s *series) shrinkage(c lapack.Matrix) float64 {
 		return 0
 	}
 	n := float64(s.Rows)
-	variances := n / math.Pow(n-1, 3) * (products - (n-1)*(n-1)/n*correlations)
+	variances := n / ((n - 1) * (n - 1) * (n - 1)) * (products - (n-1)*(n-1)/n*correlations)
 	return min(1, max(0, variances/correlations))
 }
 

@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
 )
 
 // Output is a file that appears whole or not at all. What is written goes to a temporary file
@@ -43,10 +44,12 @@ func (o *Output) open() error {
 		return errors.New("it is a folder")
 	default:
 		// Renaming would replace even a file that its owner has made read-only.
-		if o.file, err = os.OpenFile(o.path, os.O_WRONLY, 0); err != nil {
+		if o.file, err = os.OpenFile(o.path, os.O_WRONLY|os.O_APPEND, 0); err != nil {
 			return err
 		}
-		if o.direct = !old.Mode().IsRegular(); o.direct {
+		// A descriptor stays in place even if the shell has pointed it at a regular file.
+		descriptor := o.path == "/dev/stdout" || o.path == "/dev/stderr" || strings.HasPrefix(o.path, "/dev/fd/")
+		if o.direct = descriptor || !old.Mode().IsRegular(); o.direct {
 			return nil
 		}
 		_ = o.file.Close()

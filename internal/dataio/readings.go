@@ -115,7 +115,7 @@ func (r *readingsTable) findHeader(o Options, log *notes) error {
 	// A header may leave out the heading of the labels, and may name sites that have no readings.
 	fits := func(rec record) bool {
 		n := len(rec.filled())
-		return n >= r.width-1 && n >= min(2, r.width) && (r.workbook || n <= max(r.width, len(r.sample[len(r.sample)-1].cells)))
+		return n >= r.width-1 && (n > 1 || len(rec.cells) == r.width && r.width <= 2) && (r.workbook || n <= max(r.width, len(r.sample[len(r.sample)-1].cells)))
 	}
 	var header *record
 	if last := len(titles) - 1; o.Header != No && last >= 0 && fits(titles[last]) {
@@ -138,11 +138,28 @@ func (r *readingsTable) findHeader(o Options, log *notes) error {
 		return fmt.Errorf("the header on line %d has %s, and the rows have %d; if it is a title, add --skip %d",
 			header.line, count(len(header.filled()), "cell"), r.width, header.line)
 	default:
-		r.header = header.filled()
-		if len(r.header) < r.width {
-			r.header = append([]string{""}, r.header...)
-		}
+		return r.alignHeader(*header, o)
+	}
+	return nil
+}
+
+// alignHeader makes the header as wide as the rows. If it is short, either its last cell is
+// empty or, as R writes it, the labels in the first column have no heading.
+func (r *readingsTable) alignHeader(header record, o Options) error {
+	r.header = slices.Clone(header.filled())
+	switch {
+	case len(r.header) >= r.width:
 		r.width = len(r.header)
+	case r.workbook, len(header.cells) >= len(r.sample[0].cells), o.IndexColumn == No:
+		r.header = append(r.header, "")
+	case o.IndexColumn == "" && slices.ContainsFunc(r.sample, func(rec record) bool {
+		v, _, kind := r.parse(rec.cells[0])
+		return kind == numberCell && v != math.Trunc(v)
+	}):
+		return fmt.Errorf("the header on line %d is one name short; if the first column holds labels, "+
+			"add --index-column yes", header.line)
+	default:
+		r.header = append([]string{""}, r.header...)
 	}
 	return nil
 }

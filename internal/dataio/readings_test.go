@@ -31,6 +31,7 @@ var readingForms = []struct {
 	{text: "101,102\n0.5,2\n1.5,5\n5.5,4\n2.5,5\n", names: "101|102", options: Options{Header: Yes}},
 	{text: ",0,1\n0,0.5,2\n1,1.5,5\n2,5.5,4\n3,2.5,5\n", names: "0|1"},
 	{text: "a b\n1 0.5 2\n2 1.5 5\n3 5.5 4\n4 2.5 5\n", names: "a|b"},
+	{text: "a,\n0.5,2\n1.5,5\n5.5,4\n2.5,5\n", names: "a|column2"},
 	{text: "year,month,a,b\n2020,1,0.5,2\n2020,2,1.5,5\n2020,3,5.5,4\n2020,4,2.5,5\n", names: "a|b"},
 	{text: ",when,a,b,remark\n1,Mon,0.5,2,\n2,Tue,1.5,5,rain\n3,Wed,5.5,4,\n4,Thu,2.5,5,\n", names: "a|b"},
 	{text: "t,a,b\n7,0.5,2\n8,1.5,5\n9,5.5,4\n10,2.5,5\n", names: "a|b", options: Options{IndexColumn: Yes}},
@@ -57,6 +58,7 @@ func TestReadingRefusals(t *testing.T) {
 		options    Options
 	}{
 		{text: "101,102\n0.5,2\n1.5,5\n5.5,4\n", want: "--header yes"},
+		{text: "a,b\n0.5,2,1\n1.5,5,2\n5.5,4,1\n", want: "one name short"},
 		{text: "t,a\n1,0.5\n2,4\n3,1\n4,2\n5,1\n", want: "--index-column"},
 		{text: "a,b\n1,2\n-999,3\n2,1\n", want: "--missing-code=-999"},
 		{text: "a,b\n1,2\n3,M\n2,1\n", want: `--missing-code "M"`},
