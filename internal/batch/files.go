@@ -110,9 +110,14 @@ func replace(path string, write func(io.Writer) error) error {
 		_ = os.Remove(f.Name())
 		return fmt.Errorf("saving %s: %w", path, err)
 	}
+	syncFolder(path)
+	return nil
+}
+
+// syncFolder makes the name of a file durable, on the systems that can.
+func syncFolder(path string) {
 	if folder, err := os.Open(filepath.Dir(path)); err == nil {
-		_ = folder.Sync() // not every system can
+		_ = folder.Sync()
 		_ = folder.Close()
 	}
-	return nil
 }

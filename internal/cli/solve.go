@@ -6,6 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/mesp-solver/mesp"
+	"github.com/mesp-solver/mesp/internal/batch"
 )
 
 const searchBoundUsage = "use only this `BOUND` or mix (default: chosen node by node)"
@@ -29,6 +30,7 @@ ends the search with the best subset so far and a valid upper bound.`,
 	a.addSearchFlags(f)
 	a.addBoundFlag(f, searchBoundUsage)
 	f.StringVar(&a.proof, "proof", "", "write a proof for verify to `FILE`")
+	a.addCheckpointFlags(f)
 	a.addSelectionFlags(f)
 	a.addEngineFlags(f)
 	a.addIpoptLogFlag(f)
@@ -62,11 +64,35 @@ func (a *app) checkSearchBound() error {
 
 // search may return a valid result together with the error of a file.
 func (a *app) search(p *mesp.Problem, o mesp.SolveOptions) (r *mesp.Result, err error) {
+	if a.checkpoint != "" {
+		saved, err := batch.OpenSearch(a.checkpoint, a.proof, p)
+		if err != nil {
+			return nil, err
+		}
+		defer saved.Close()
+		return a.resume(saved, o)
+	}
 	if o.Proof, err = a.files.stream(a.proof); err != nil {
 		return nil, err
 	}
 	if r, err = mesp.Solve(a.ctx, p, o); err == nil {
 		err = a.files.commit(a.proof)
+	}
+	return r, err
+}
+
+func (a *app) resume(saved *batch.Search, o mesp.SolveOptions) (*mesp.Result, error) {
+	switch c := saved.Resumed(); {
+	case c == nil:
+	case c.Open() == 0:
+		a.note("the checkpoint is of a finished search")
+	case c.Nodes() > 0:
+		a.note("resuming after %s, with %d open", count(c.Nodes(), "node"), c.Open())
+	}
+	o.SaveEvery = a.saveEvery
+	r, err := saved.Solve(a.ctx, o)
+	if err == nil && (r.Status == mesp.StatusInterrupted || r.Status == mesp.StatusTimeLimit || r.Status == mesp.StatusNodeLimit) {
+		a.note("the search is saved; the same command resumes it")
 	}
 	return r, err
 }
