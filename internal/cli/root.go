@@ -29,7 +29,7 @@ from 1. The exit status is 0 for a valid result, 1 for a failure or a rejected p
 	f.IntVar(&a.threads, "threads", 0, "use `N` threads (default: all that the process may use)")
 	f.Uint64Var(&a.settings.Seed, "seed", 0, "seed `N` of the heuristics")
 	root.AddCommand(a.solveCommand(), a.heuristicCommand(), a.boundCommand(), a.fixCommand(), a.sweepCommand(),
-		a.verifyCommand(), a.infoCommand(), a.benchCommand(), a.versionCommand(),
+		a.verifyCommand(), a.infoCommand(), a.splitCommand(), a.mergeCommand(), a.submitCommand(), a.benchCommand(), a.versionCommand(),
 		a.manCommand(), a.workerCommand())
 	for _, command := range root.Commands() {
 		command.Flags().SortFlags = false

@@ -31,6 +31,7 @@ ends the search with the best subset so far and a valid upper bound.`,
 	a.addBoundFlag(f, searchBoundUsage)
 	f.StringVar(&a.proof, "proof", "", "write a proof for verify to `FILE`")
 	a.addCheckpointFlags(f)
+	a.addPartFlags(f)
 	a.addSelectionFlags(f)
 	a.addEngineFlags(f)
 	a.addIpoptLogFlag(f)
@@ -39,6 +40,9 @@ ends the search with the best subset so far and a valid upper bound.`,
 }
 
 func (a *app) solve(args []string) error {
+	if a.job != "" {
+		return a.solvePart()
+	}
 	if err := a.checkSearchBound(); err != nil {
 		return err
 	}
@@ -91,8 +95,13 @@ func (a *app) resume(saved *batch.Search, o mesp.SolveOptions) (*mesp.Result, er
 	}
 	o.SaveEvery = a.saveEvery
 	r, err := saved.Solve(a.ctx, o)
-	if err == nil && (r.Status == mesp.StatusInterrupted || r.Status == mesp.StatusTimeLimit || r.Status == mesp.StatusNodeLimit) {
+	if err == nil && stopped(r.Status) {
 		a.note("the search is saved; the same command resumes it")
 	}
 	return r, err
+}
+
+// stopped reports whether a search ended with work left.
+func stopped(s mesp.Status) bool {
+	return s == mesp.StatusInterrupted || s == mesp.StatusTimeLimit || s == mesp.StatusNodeLimit
 }

@@ -39,6 +39,7 @@ With --report or --plots the default bounds are the paper's, with their mixes.`,
 	f.BoolVar(&csv, "csv", false, "print the rows as CSV")
 	a.addPageFlags(f)
 	a.addCheckpointFlags(f)
+	a.addPartFlags(f)
 	a.addEngineFlags(f)
 	a.addIpoptLogFlag(f)
 	a.addInputFlags(f)
@@ -71,6 +72,9 @@ func (a *app) sweepFigures() []string {
 func (a *app) sweep(args []string, csv bool) error {
 	if csv && a.json {
 		return usagef("give --csv or --json, not both")
+	}
+	if a.job != "" {
+		return a.sweepPart(csv)
 	}
 	in, sizes, err := a.loadSweep(args[0])
 	if err != nil {

@@ -158,6 +158,8 @@ func (v *verification) meaning() string {
 		return "the proof is well formed, but it claims no subset and no bound."
 	case len(v.Selected) == 0:
 		return "no feasible subset is above the upper bound. The proof holds no subset."
+	case v.Gap <= 0:
+		return "the subset is feasible, and optimal: no feasible subset is higher."
 	case v.Optimal:
 		return fmt.Sprintf("the subset is feasible, and optimal: no feasible subset is more than %s higher.", gapText(v.Gap))
 	case !v.Gap.Finite():
