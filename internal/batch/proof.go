@@ -1,6 +1,7 @@
 package batch
 
 import (
+	"bufio"
 	"compress/gzip"
 	"errors"
 	"fmt"
@@ -15,9 +16,10 @@ type proofFile struct {
 	path   string
 	length int64
 
-	once sync.Once // the search writes and syncs from different goroutines
-	file *os.File
-	err  error
+	mu     sync.Mutex // the search writes and syncs from different goroutines
+	file   *os.File
+	buffer *bufio.Writer
+	err    error
 }
 
 func continueProof(path string, length int64) (*proofFile, error) {
@@ -55,28 +57,40 @@ func copyProof(w io.Writer, path string, length int64) error {
 	return err
 }
 
+// open needs the lock.
 func (p *proofFile) open() error {
-	p.once.Do(func() {
-		if p.file, p.err = os.OpenFile(p.path, os.O_WRONLY|os.O_CREATE, 0o666); p.err == nil {
-			p.err = p.file.Truncate(p.length)
-		}
-		if p.err == nil {
-			_, p.err = p.file.Seek(p.length, io.SeekStart)
-		}
-		syncFolder(p.path)
-	})
+	if p.file != nil || p.err != nil {
+		return p.err
+	}
+	if p.file, p.err = os.OpenFile(p.path, os.O_WRONLY|os.O_CREATE, 0o666); p.err == nil {
+		p.err = p.file.Truncate(p.length)
+	}
+	if p.err == nil {
+		_, p.err = p.file.Seek(p.length, io.SeekStart)
+	}
+	syncFolder(p.path)
+	p.buffer = bufio.NewWriterSize(p.file, 1<<16)
 	return p.err
 }
 
 func (p *proofFile) Write(b []byte) (int, error) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
 	if err := p.open(); err != nil {
 		return 0, err
 	}
-	return p.file.Write(b)
+	return p.buffer.Write(b)
 }
 
+// sync puts all that has been written on the disk. The search writes on while it waits.
 func (p *proofFile) sync() error {
-	if err := p.open(); err != nil {
+	p.mu.Lock()
+	err := p.open()
+	if err == nil {
+		err = p.buffer.Flush()
+	}
+	p.mu.Unlock()
+	if err != nil {
 		return err
 	}
 	return p.file.Sync()

@@ -1,6 +1,7 @@
 package batch
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -18,6 +19,7 @@ type Search struct {
 	path    string
 	lock    *flock.Flock
 	resume  *mesp.Checkpoint // nil for a new search
+	saved   *mesp.Checkpoint // the last that is on the disk
 	proof   *proofFile       // nil if none is recorded
 }
 
@@ -116,7 +118,17 @@ func (s *Search) save(path string, c *mesp.Checkpoint) error {
 			return err
 		}
 	}
-	return replace(path, c.Write)
+	err := replace(path, c.Write)
+	if err == nil {
+		s.saved = c
+	}
+	return err
+}
+
+// Finished reports whether the checkpoint on the disk has no work left.
+func (s *Search) Finished() bool {
+	c := cmp.Or(s.saved, s.resume)
+	return c != nil && c.Open() == 0
 }
 
 // Close releases the files and the lock.

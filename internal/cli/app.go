@@ -73,7 +73,6 @@ func (a *app) run() int {
 	}
 	signalled, interrupted := errors.AsType[interruption](context.Cause(a.ctx))
 	if interrupted && (err == nil || errors.Is(err, context.Canceled)) {
-		a.log.printf("%s: stopped by a signal (%v)\n", program, signalled.signal)
 		return signalled.status()
 	}
 	if err == nil {

@@ -100,6 +100,7 @@ gonum's kernels) and lbfgs (gonum's general solver, on the build's default kerne
 	}
 	f := command.Flags()
 	a.addSizesFlag(f)
+	f.Lookup("size").Usage += " (default: three)"
 	f.IntVar(&own.generate, "generate", 0, "use a synthetic network of `N` sites, made from --seed")
 	f.StringSliceVar(&own.columns, "columns", benchColumnNames(), "the `LIST` of columns; ratios are against the first")
 	a.addBoundFlag(f, "the `LIST` of bounds (default fact,linx)")
@@ -241,7 +242,7 @@ func (a *app) timeBound(p *mesp.Problem, bound string, column benchColumn, repea
 		switch {
 		case a.ctx.Err() != nil:
 			return run, a.ctx.Err()
-		case err != nil && o.Solver == mesp.LBFGS && isInputError(err) && a.newtonAccepts(p, o):
+		case err != nil && o.Solver == mesp.LBFGS && a.newtonAccepts(p, o):
 			run.Declined = err.Error()
 		case err != nil:
 			return run, err

@@ -18,7 +18,7 @@ type boundRow struct {
 	Selected   []int        `json:"selected"`
 	Best       *string      `json:"best"`
 	Bounds     []boundValue `json:"bounds"`
-	Notes      []string     `json:"notes,omitzero"`
+	Notes      []string     `json:"notes"`
 }
 
 type boundValue struct {
@@ -55,7 +55,7 @@ type dualPiece struct {
 }
 
 func newBoundRow(r *mesp.BoundResult) *boundRow {
-	row := &boundRow{N: r.N, S: r.S, LowerBound: number(r.LowerBound), Selected: fromOne(r.Selected), Bounds: []boundValue{}}
+	row := &boundRow{N: r.N, S: r.S, LowerBound: number(r.LowerBound), Selected: fromOne(r.Selected), Bounds: []boundValue{}, Notes: []string{}}
 	if r.Best >= 0 {
 		row.Best = &r.Bounds[r.Best].Name
 	}

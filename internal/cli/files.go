@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"bufio"
 	"errors"
 	"io"
 	"os"
@@ -135,7 +136,7 @@ func (f *files) take(path string) *dataio.Output {
 	return out
 }
 
-// commit puts a streamed output in place now, if there is one at path.
+// commit puts an output in place, if there is one at path.
 func (f *files) commit(path string) error {
 	if out := f.take(path); out != nil {
 		return out.Commit()
@@ -152,7 +153,11 @@ func (f *files) write(path string, content func(io.Writer) error) error {
 	if w == nil {
 		return nil
 	}
-	if err := content(w); err != nil {
+	buffered := bufio.NewWriterSize(w, 1<<16)
+	if err := content(buffered); err != nil {
+		return err
+	}
+	if err := buffered.Flush(); err != nil {
 		return err
 	}
 	return f.commit(path)

@@ -87,7 +87,7 @@ func (a *app) solvePart() error {
 	saved, err := j.OpenPart(a.part)
 	if idle, ok := errors.AsType[*batch.IdleError](err); ok {
 		nothing := &mesp.Result{N: in.N(), S: in.S(), Status: mesp.StatusInfeasible, LowerBound: math.Inf(-1), UpperBound: math.Inf(-1)}
-		a.printPart(in, nothing, "has nothing to do: "+idle.Reason)
+		a.printPart(in, nothing, true, "has nothing to do: "+idle.Reason)
 		return nil
 	} else if err != nil {
 		return err
@@ -103,18 +103,15 @@ func (a *app) solvePart() error {
 	}
 	progress.finish()
 	state := "is finished"
-	if err != nil {
-		r.Status = mesp.StatusInterrupted // its end, if it was reached, has not been saved
+	if !saved.Finished() {
+		state = "is not finished"
 	}
-	if stopped(r.Status) {
-		state = fmt.Sprintf("is not finished (%s)", r.Status)
-	}
-	a.printPart(in, r, fmt.Sprintf("%s, after %s", state, count(r.Nodes, "node")))
+	a.printPart(in, r, saved.Finished(), fmt.Sprintf("%s, after %s", state, count(r.Nodes, "node")))
 	return err
 }
 
 // printPart says nothing that could be taken for a claim about the whole problem.
-func (a *app) printPart(in *instance, r *mesp.Result, state string) {
+func (a *app) printPart(in *instance, r *mesp.Result, finished bool, state string) {
 	if !a.json {
 		a.out.printf("Part %d %s.\n", a.part, state)
 		if r.Selected != nil {
@@ -123,11 +120,13 @@ func (a *app) printPart(in *instance, r *mesp.Result, state string) {
 		a.out.printf("For the whole problem: %s\n", plain(batch.CommandLine([]string{program, "merge", a.job})))
 		return
 	}
-	whole, finished := *r, !stopped(r.Status)
-	if whole.UpperBound = math.Inf(1); finished {
-		if whole.Status = mesp.StatusFeasible; r.Selected == nil {
-			whole.Status = mesp.StatusNodeLimit
-		}
+	whole := *r
+	whole.UpperBound = math.Inf(1)
+	switch r.Status {
+	case mesp.StatusOptimal:
+		whole.Status = mesp.StatusFeasible
+	case mesp.StatusInfeasible:
+		whole.Status = mesp.StatusNodeLimit // as for any other run that has no subset and proves nothing
 	}
 	out := partResult{a.newResult(in, &whole), a.part, finished, number(r.UpperBound)}
 	out.Notes = append(out.Notes, fmt.Sprintf("part %d %s; only merge speaks for the whole problem", a.part, state))

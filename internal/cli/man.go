@@ -24,14 +24,8 @@ func roff(text string) string {
 
 // printManPage describes every command on one page. The input flags, which most share, come once.
 func (a *app) printManPage(root *cobra.Command) {
-	input := pflag.NewFlagSet("input", pflag.ContinueOnError)
-	input.SortFlags = false
-	new(app).addInputFlags(input)
 	flags := func(set *pflag.FlagSet) {
 		set.VisitAll(func(f *pflag.Flag) {
-			if set != input && input.Lookup(f.Name) != nil {
-				return
-			}
 			name := "--" + f.Name
 			if f.Shorthand != "" {
 				name = "-" + f.Shorthand + ", " + name
@@ -52,11 +46,12 @@ func (a *app) printManPage(root *cobra.Command) {
 		if c.IsAvailableCommand() && c.Example != "" {
 			a.out.printf(".SS %s\n", roff(c.Use))
 			describe(c)
-			flags(c.Flags())
+			own, _ := groupFlags(c)
+			flags(own)
 		}
 	}
 	a.out.printf(".SH COMMON FLAGS\n")
 	flags(root.PersistentFlags())
 	a.out.printf(".SH INPUT FLAGS\n")
-	flags(input)
+	flags(inputFlagSet())
 }

@@ -9,7 +9,7 @@ import (
 )
 
 // sampleEvery is fine enough to plot a search that takes under a second.
-const sampleEvery = 20 * time.Millisecond
+const sampleEvery = 10 * time.Millisecond
 
 // progress follows a search: it prints the table, and keeps the history for the report. Both thin out
 // as the search goes on, so that a week's run has a log and a plot of modest size.

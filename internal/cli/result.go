@@ -71,7 +71,7 @@ func (a *app) newResult(in *instance, r *mesp.Result) *result {
 		LowerBound: number(r.LowerBound), UpperBound: number(r.UpperBound), Gap: number(r.Gap()),
 		Entropy: number(mesp.Entropy(r.LowerBound, r.S)), Variances: batch.Convert[number](in.variances(r.Selected)),
 		Nodes: r.Nodes, Seconds: r.Elapsed.Seconds(), Notes: append([]string{}, in.notes...)}
-	if a.settings.Top > 0 || len(r.Solutions) > 1 && a.checkpoint != "" { // a checkpoint remembers its --top
+	if a.settings.Top > 0 {
 		out.Solutions = in.solutions(r.Solutions)
 	}
 	return out

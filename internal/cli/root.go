@@ -2,6 +2,7 @@ package cli
 
 import (
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 )
 
 func (a *app) rootCommand() *cobra.Command {
@@ -34,8 +35,41 @@ from 1. The exit status is 0 for a valid result, 1 for a failure or a rejected p
 	for _, command := range root.Commands() {
 		command.Flags().SortFlags = false
 		addCompletions(command)
+		command.SetUsageFunc(printUsage)
 	}
 	return root
+}
+
+// groupFlags tells a command's own flags from the input flags, which most commands share.
+func groupFlags(command *cobra.Command) (own, input *pflag.FlagSet) {
+	own, input = new(pflag.FlagSet), new(pflag.FlagSet) // these keep their order
+	shared := inputFlagSet()
+	command.Flags().VisitAll(func(f *pflag.Flag) {
+		switch {
+		case shared.Lookup(f.Name) != nil:
+			input.AddFlag(f)
+		case command.Root().PersistentFlags().Lookup(f.Name) == nil:
+			own.AddFlag(f)
+		}
+	})
+	return own, input
+}
+
+func inputFlagSet() *pflag.FlagSet {
+	set := new(pflag.FlagSet)
+	new(app).addInputFlags(set)
+	return set
+}
+
+func printUsage(command *cobra.Command) error {
+	out := printer{w: command.OutOrStderr()}
+	own, input := groupFlags(command)
+	out.printf("Usage:\n  %s\n\nExamples:\n%s\n\nFlags:\n%s", command.UseLine(), command.Example, own.FlagUsages())
+	if input.HasFlags() {
+		out.printf("\nInput flags:\n%s", input.FlagUsages())
+	}
+	out.printf("\nCommon flags:\n%s", command.Root().PersistentFlags().FlagUsages())
+	return out.err
 }
 
 // arguments accepts exactly the named arguments, and says which is missing.

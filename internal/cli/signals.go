@@ -2,6 +2,7 @@ package cli
 
 import (
 	"context"
+	"fmt"
 	"os"
 	"os/signal"
 	"syscall"
@@ -28,7 +29,9 @@ func Main() int {
 	signals := make(chan os.Signal, 4)
 	signal.Notify(signals, stopSignals...)
 	go func() {
-		cancel(interruption{(<-signals).(syscall.Signal)})
+		first := interruption{(<-signals).(syscall.Signal)}
+		cancel(first)
+		_, _ = fmt.Fprintf(os.Stderr, "%s: stopping on a signal (%v); Ctrl-C now ends it at once\n", program, first)
 		// Schedulers repeat their signals, and those must not cut the last save short.
 		for <-signals != os.Interrupt {
 		}

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"errors"
+	"io"
 
 	"github.com/spf13/cobra"
 
@@ -56,6 +57,9 @@ func (a *app) solve(args []string) error {
 	if r == nil {
 		return err
 	}
+	if len(r.Solutions) > 1 {
+		a.settings.Top = len(r.Solutions) // a checkpoint remembers its --top
+	}
 	return errors.Join(err, a.conclude(in, r, progress.finish()))
 }
 
@@ -76,12 +80,14 @@ func (a *app) search(p *mesp.Problem, o mesp.SolveOptions) (r *mesp.Result, err 
 		defer saved.Close()
 		return a.resume(saved, o)
 	}
-	if o.Proof, err = a.files.stream(a.proof); err != nil {
-		return nil, err
+	if a.proof == "" {
+		return mesp.Solve(a.ctx, p, o)
 	}
-	if r, err = mesp.Solve(a.ctx, p, o); err == nil {
-		err = a.files.commit(a.proof)
-	}
+	err = a.files.write(a.proof, func(w io.Writer) (err error) {
+		o.Proof = w
+		r, err = mesp.Solve(a.ctx, p, o)
+		return err
+	})
 	return r, err
 }
 
@@ -95,13 +101,8 @@ func (a *app) resume(saved *batch.Search, o mesp.SolveOptions) (*mesp.Result, er
 	}
 	o.SaveEvery = a.saveEvery
 	r, err := saved.Solve(a.ctx, o)
-	if err == nil && stopped(r.Status) {
+	if err == nil && !saved.Finished() {
 		a.note("the search is saved; the same command resumes it")
 	}
 	return r, err
-}
-
-// stopped reports whether a search ended with work left.
-func stopped(s mesp.Status) bool {
-	return s == mesp.StatusInterrupted || s == mesp.StatusTimeLimit || s == mesp.StatusNodeLimit
 }

@@ -88,11 +88,12 @@ func (a *app) planJob(path string, own *splitFlags) (in *instance, d batch.Descr
 	}
 	var sizes []int
 	if own.sweep {
-		if in, sizes, err = a.loadSweep(path); err == nil {
-			err = a.trySweep(in, sizes[0])
-		}
+		in, sizes, err = a.loadSweep(path)
 	} else if err = errors.Join(a.checkSearchBound(), a.refuseFlags("needs --sweep", "solve", "gamma", "alpha", "tolerance")); err == nil {
 		in, err = a.loadOne(path, nil)
+	}
+	if err == nil {
+		err = a.tryOptions(in.Problem, !own.sweep || a.settings.Solve)
 	}
 	if err != nil {
 		return nil, d, err
@@ -163,15 +164,11 @@ func (a *app) printParts(j *batch.Job, parts []int) {
 	line("merge", j.Dir)
 }
 
-// trySweep finds a bad option now, and not in every part on the cluster: it starts on one size, and
+// tryOptions finds a bad option now, and not in every part on the cluster: it starts the work, and
 // stops at once.
-func (a *app) trySweep(in *instance, s int) error {
-	p, err := in.WithSize(s)
-	if err != nil {
-		return err
-	}
+func (a *app) tryOptions(p *mesp.Problem, search bool) (err error) {
 	ctx, stop := context.WithCancel(a.ctx)
-	if stop(); a.settings.Solve {
+	if stop(); search {
 		_, err = mesp.Solve(ctx, p, a.settings.SolveOptions(a.engine()))
 	} else {
 		_, err = mesp.Bound(ctx, p, a.settings.BoundOptions(a.engine()))

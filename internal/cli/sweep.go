@@ -188,7 +188,10 @@ func emit[T boundRow | result](w *sweeper, row *T, final bool) error {
 
 func (w *sweeper) bound(sizes []int) error {
 	o := w.settings.BoundOptions(w.engine())
-	each := func(row *boundRow) error { return emit(w, row, true) }
+	each := func(row *boundRow) error {
+		row.Notes = append(row.Notes, w.in.notes...)
+		return emit(w, row, true)
+	}
 	ipopt := o.Solver == mesp.Ipopt || o.Solver == "" && (o.Paper || o.Hessian == mesp.HessianBFGS || len(o.IpoptOptions) > 0)
 	if workers := min(w.threads, len(sizes)); ipopt && workers > 1 && o.IpoptLog == nil {
 		return w.sweepInWorkers(w.in.Problem, sizes, workers, each)

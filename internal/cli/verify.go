@@ -137,8 +137,10 @@ func (a *app) printVerification(in *instance, v *verification) {
 		}
 		rows = append(rows, []string{"Log-determinant", valueText(v.LowerBound)})
 	}
-	a.out.table(append(rows, []string{"Upper bound", valueText(v.UpperBound)}, []string{"Gap", gapText(v.Gap)},
-		[]string{"Checked", fmt.Sprintf("%s and %s in %s s", count(v.Nodes, "node"), count(v.Steps, "step"), secondsText(v.Seconds))}))
+	if v.UpperBound.Finite() {
+		rows = append(rows, []string{"Upper bound", valueText(v.UpperBound)}, []string{"Gap", gapText(v.Gap)})
+	}
+	a.out.table(append(rows, []string{"Checked", fmt.Sprintf("%s and %s in %s s", count(v.Nodes, "node"), count(v.Steps, "step"), secondsText(v.Seconds))}))
 	a.out.printf("\nVerified: %s\n", v.meaning())
 	if len(v.Solutions) > 1 {
 		others := "no other subset is feasible"
