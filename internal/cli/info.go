@@ -137,8 +137,8 @@ func (a *app) printInformation(in *information) {
 	add("Dropped", abridge(in.Dropped))
 	add("Site columns", strings.Join(in.Columns, ", "))
 	add("Constraints", abridge(in.Constraints))
-	add("Kept", joinNumbers(in.Kept, " "))
-	add("Excluded", joinNumbers(in.Excluded, " "))
+	add("Kept", joinNumbers(in.Kept))
+	add("Excluded", joinNumbers(in.Excluded))
 	for _, note := range in.Notes {
 		add("Note", note)
 	}

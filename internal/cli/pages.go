@@ -122,7 +122,7 @@ func (a *app) optimaPage(in *instance, rows []*result) report.Optima {
 	for _, r := range rows {
 		names := r.Names
 		if len(names) == 0 {
-			names = strings.Fields(joinNumbers(r.Selected, " "))
+			names = strings.Fields(joinNumbers(r.Selected))
 		}
 		page.Rows = append(page.Rows, report.Optimum{S: r.S, Status: string(r.Status), Value: float64(r.LowerBound),
 			UpperBound: float64(r.UpperBound), Nodes: r.Nodes, Seconds: r.Seconds, Names: names})

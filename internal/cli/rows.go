@@ -126,5 +126,5 @@ func (r *result) records(header bool) (records [][]string) {
 		records = append(records, []string{"s", "status", "lower_bound", "upper_bound", "nodes", "seconds", "selected"})
 	}
 	return append(records, []string{strconv.Itoa(r.S), string(r.Status), cell(r.LowerBound), cell(r.UpperBound),
-		strconv.FormatInt(r.Nodes, 10), cell(r.Seconds), joinNumbers(r.Selected, " ")})
+		strconv.FormatInt(r.Nodes, 10), cell(r.Seconds), joinNumbers(r.Selected)})
 }

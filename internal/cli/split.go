@@ -143,7 +143,7 @@ func (a *app) splitAgain(parts int) error {
 		made = slices.Concat(made, numbers)
 	}
 	a.printParts(j, made)
-	return nil
+	return a.ctx.Err()
 }
 
 func (a *app) printParts(j *batch.Job, parts []int) {

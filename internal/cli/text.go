@@ -128,10 +128,10 @@ func fromOne(indices []int) []int {
 	return numbers
 }
 
-func joinNumbers(numbers []int, separator string) string {
+func joinNumbers(numbers []int) string {
 	texts := make([]string, len(numbers))
 	for k, v := range numbers {
 		texts[k] = strconv.Itoa(v)
 	}
-	return strings.Join(texts, separator)
+	return strings.Join(texts, " ")
 }

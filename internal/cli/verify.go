@@ -131,7 +131,7 @@ func (a *app) loadProven(path string, proof io.Reader) (*instance, error) {
 func (a *app) printVerification(in *instance, v *verification) {
 	rows := [][]string{{"Problem", in.describe()}}
 	if len(v.Selected) > 0 {
-		rows = append(rows, []string{"Subset", joinNumbers(v.Selected, " ")})
+		rows = append(rows, []string{"Subset", joinNumbers(v.Selected)})
 		if len(v.Names) > 0 {
 			rows = append(rows, []string{"Names", strings.Join(v.Names, ", ")})
 		}
