@@ -21,6 +21,8 @@ type Kernels struct {
 	blas  blas.Float64
 	impl  factorizer
 	clock *atomic.Int64
+	// banded says that Gemm has kernels for small matrices that beat Syrk and Trmm.
+	banded bool
 }
 
 // factorizer is the LAPACK half of Kernels.
@@ -190,7 +192,21 @@ func (k *Kernels) InvertLower(l Matrix) bool {
 	}
 	l.ClearUpper()
 	defer k.stop(k.start())
-	return k.impl.trtri(l)
+	return k.invertLower(l)
+}
+
+// invertLower halves the matrix, since LAPACK's own routine is unblocked up to order 64.
+func (k *Kernels) invertLower(l Matrix) bool {
+	const leaf = 24
+	if l.Rows <= leaf {
+		return k.impl.trtri(l)
+	}
+	m := (l.Rows/2 + 7) &^ 7
+	rest := l.Rows - m
+	first, below, last := l.View(0, 0, m, m), l.View(m, 0, rest, m), l.View(m, m, rest, rest)
+	k.blas.Dtrsm(blas.Left, blas.Lower, N, blas.NonUnit, rest, m, -1, last.Data, l.Stride, below.Data, l.Stride)
+	k.blas.Dtrsm(blas.Right, blas.Lower, N, blas.NonUnit, rest, m, 1, first.Data, l.Stride, below.Data, l.Stride)
+	return k.invertLower(first) && k.invertLower(last)
 }
 
 // PivotedCholesky factorises a[pivots, pivots] ≈ LLᵀ until no pivot above tol is left. L has rank
@@ -210,36 +226,4 @@ func LogDet(l Matrix) float64 {
 		product, exponent = fraction, exponent+e
 	}
 	return 2 * (math.Log(math.Abs(product)) + float64(exponent)*math.Ln2)
-}
-
-// LowerProduct stores the lower triangle of aᵀb in c, in little more than half the work of Gemm.
-func (k *Kernels) LowerProduct(a, b, c Matrix) {
-	band := max(32, (c.Rows/4+7)&^7)
-	for i := 0; i < c.Rows; i += band {
-		end := min(c.Rows, i+band)
-		k.Gemm(T, N, 1, a.View(0, i, a.Rows, end-i), b.View(0, 0, b.Rows, end), 0, c.View(i, 0, end-i, end))
-	}
-}
-
-// TriangularProduct stores lb in c, for a lower triangular l whose upper triangle is zero.
-func (k *Kernels) TriangularProduct(l, b, c Matrix) {
-	band := max(32, (c.Rows/4+7)&^7)
-	for i := 0; i < c.Rows; i += band {
-		end := min(c.Rows, i+band)
-		k.Gemm(N, N, 1, l.View(i, 0, end-i, end), b.View(0, 0, end, b.Cols), 0, c.View(i, 0, end-i, c.Cols))
-	}
-}
-
-// TimesTriangular stores aᵀl in c, for a lower triangular l whose upper triangle is zero. With
-// lowerOnly, only the lower triangle of c is promised.
-func (k *Kernels) TimesTriangular(a, l, c Matrix, lowerOnly bool) {
-	n := l.Rows
-	band := max(32, (n/4+7)&^7)
-	for j := 0; j < n; j += band {
-		width, first := min(n-j, band), 0
-		if lowerOnly {
-			first = j
-		}
-		k.Gemm(T, N, 1, a.View(j, first, n-j, a.Cols-first), l.View(j, j, n-j, width), 0, c.View(first, j, c.Rows-first, width))
-	}
 }

@@ -3,6 +3,9 @@
 package lapack
 
 import (
+	"slices"
+	"strings"
+
 	"gonum.org/v1/netlib/blas/netlib"
 	"gonum.org/v1/netlib/lapack/lapacke"
 
@@ -11,7 +14,8 @@ import (
 
 // OpenBLAS returns the OpenBLAS kernels, or nil in a build without cgo.
 func OpenBLAS() *Kernels {
-	return &Kernels{name: "openblas", blas: netlib.Implementation{}, impl: linked{}}
+	avx512 := slices.Contains([]string{"skylakex", "cooperlake", "sapphirerapids"}, strings.ToLower(native.OpenBLASCore()))
+	return &Kernels{name: "openblas", blas: netlib.Implementation{}, impl: linked{}, banded: avx512}
 }
 
 type linked struct{}

@@ -17,6 +17,8 @@ const (
 	backtracks = 12
 	// innerShare is the part of a step's gain that a Saddle may leave in its inner minimum.
 	innerShare = 0.2
+	// floorShare is the part of the gap that keeping an interior function off the faces may cost.
+	floorShare = 0.05
 	// stallLimit ends a solve whose gap has not shrunk by a tenth in this many iterations.
 	stallLimit = 12
 	// logitLimit bounds a step of an interior function, in log-odds.
@@ -39,6 +41,8 @@ type Newton struct {
 	gradient  []float64 // Σ αᵢ∇fᵢ on the working set
 	prices    []float64 // Aᵀπ + τe on the working set
 	trial     []float64
+	gain      float64 // that the last step promised
+	polished  bool    // the Saddles' inner minima at x are exact
 	damping   float64 // grows when steps are cut short
 }
 
@@ -53,10 +57,13 @@ func (n *Newton) Solve(ctx context.Context, p *Problem, s Settings) (*Result, er
 	}
 	n.trial, n.watched, n.damping = lapack.Grow(n.trial, p.N), lapack.Grow(n.watched, len(p.B)), 1
 	clear(n.watched)
+	n.polished, n.gain = false, math.Inf(1)
 	record, stalled := math.Inf(1), 0
 	for {
 		cert := n.certify()
-		if s.met(&n.best) || n.best.Iterations >= s.MaxIterations || ctx.Err() != nil {
+		// The value converges well before the certificate does.
+		hopeless := s.UseCutoff && n.gain <= s.Patience*(n.best.Value-s.Cutoff)
+		if hopeless || s.met(&n.best) || n.best.Iterations >= s.MaxIterations || ctx.Err() != nil {
 			break
 		}
 		gap := math.Abs(n.bound - n.objective())
@@ -80,9 +87,10 @@ func (n *Newton) Solve(ctx context.Context, p *Problem, s Settings) (*Result, er
 
 // step moves x, and leaves the pieces there. It returns false if no progress is possible.
 func (n *Newton) step(gap float64) bool {
+	rough := false
 	for i, f := range n.p.Pieces {
 		if s, ok := f.(Saddle); ok && n.used(i) {
-			n.values[i] = s.Anchor(gap)
+			n.values[i], rough = s.Anchor(gap), !n.polished
 		}
 	}
 	n.model(gap)
@@ -99,8 +107,14 @@ func (n *Newton) step(gap float64) bool {
 		tol := innerShare * math.Abs(gain-cost)
 		if n.eval(n.trial, tol) && floats.Dot(n.alpha, n.values)-base-cost >= armijo*max(0, gain-cost)-noise {
 			n.x, n.trial = n.trial, n.x
-			n.damping = max(1, n.damping/t/2)
+			n.damping, n.polished = max(1, n.damping/t/2), false
+			n.gain = math.Abs(gain-cost) / t
 			return true
+		}
+		// The step may have failed only because a Saddle overstated its value at x.
+		if rough && t < 1 {
+			n.polished = true
+			return n.eval(n.x, 0)
 		}
 		t /= 3
 	}
@@ -227,6 +241,8 @@ func (n *Newton) modelRows() {
 func (n *Newton) modelBox(gap float64) {
 	q := &n.qp
 	ridge := n.damping * (1e-9 + 0.02*min(1, gap/float64(len(n.set))))
+	// Nearer to a face an interior variable gains nothing that shows yet, and its slope turns erratic.
+	floor := max(interiorFloor, floorShare*min(1, gap)/float64(n.p.N))
 	threshold := n.certifier.cert.Last
 	for k, j := range n.set {
 		x := n.x[j]
@@ -234,8 +250,8 @@ func (n *Newton) modelBox(gap float64) {
 		scale := 1.0
 		switch h := n.certifier.cert.Reduced[j]; {
 		case n.interior:
-			q.lo[k] *= min(logitLimit, 1e-3+math.Log(x/interiorFloor+1))
-			q.hi[k] *= min(logitLimit, 1e-3+math.Log((1-x)/interiorFloor+1))
+			q.lo[k] *= min(logitLimit, max(1e-3, math.Log(x/floor)))
+			q.hi[k] *= min(logitLimit, max(1e-3, math.Log((1-x)/floor)))
 			scale = 0.25 / (x * (1 - x))
 		case x == 0 && h < threshold:
 			q.state[k] = atLower

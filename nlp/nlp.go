@@ -67,7 +67,7 @@ type Settings struct {
 	// MaxIterations defaults to 1000.
 	MaxIterations int
 	// With UseCutoff, the solve ends once the bound is at most Cutoff, or the value is above Cutoff
-	// and the gap is at most Patience times that excess.
+	// and what may still be gained is at most Patience times that excess.
 	UseCutoff        bool
 	Cutoff, Patience float64
 	// Sharp takes the certificate from sharp cuts.
@@ -93,7 +93,8 @@ func (s Settings) withDefaults() Settings {
 
 // met reports whether r is good enough.
 func (s Settings) met(r *Result) bool {
-	gap := r.Bound - r.Allowance - r.Value
+	// A Saddle whose inner minimum is still rough may have a value above the bound.
+	gap := math.Abs(r.Bound - r.Allowance - r.Value)
 	if r.Infeasible || gap <= s.Tolerance {
 		return true
 	}

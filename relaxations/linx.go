@@ -185,7 +185,11 @@ func (l *Linx) prepare(set []int) {
 		p := gamma * f.cc.At(k, k)
 		a.mixed[k] += p - 1 - x*p*p - gamma*gamma*sum
 		l.curveW += x * (p - x*p*p - 2*gamma*gamma*sum) / 2
-		addSquares(a.mixed, f.ci.Row(k), gamma*x)
+		sum = 0
+		for i, v := range f.ic.Row(k) {
+			sum += a.x[i] * v * v
+		}
+		a.mixed[k] += gamma * sum
 	}
 	floats.Scale(0.5, a.mixed)
 	l.curveW = max(l.curveW, lapack.Roundoff)
@@ -216,10 +220,10 @@ func (l *Linx) Hessian(set []int, weight float64, h lapack.Matrix) {
 	f, gamma := l.forms, math.Exp(l.w)
 	for i := range set {
 		out := h.Row(i)[:i+1]
-		cc, ci, ii := f.cc.Row(i)[:len(out)], f.ci.Row(i)[:len(out)], f.ii.Row(i)[:len(out)]
+		cc, ic, ii := f.cc.Row(i)[:len(out)], f.ic.Row(i)[:len(out)], f.ii.Row(i)[:len(out)]
 		for j := range out {
-			p, ic := gamma*cc[j], f.ci.At(j, i)
-			out[j] += weight / 2 * (p*p - gamma*(ci[j]*ci[j]+ic*ic) + ii[j]*ii[j])
+			p, ci := gamma*cc[j], f.ic.At(j, i)
+			out[j] += weight / 2 * (p*p - gamma*(ic[j]*ic[j]+ci*ci) + ii[j]*ii[j])
 		}
 	}
 	if l.free {

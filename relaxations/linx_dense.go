@@ -18,17 +18,17 @@ type pencil interface {
 	factor(u, v []float64) float64
 	// diagonals returns diag(CΘC) and diag(Θ), by site, valid on set (nil for all).
 	diagonals(set []int) (p, q []float64)
-	// products returns CΘC, CΘ and Θ on set × set; the first and last as lower triangles.
+	// products returns CΘC, ΘC and Θ on set × set; the first and last as lower triangles.
 	products(set []int) *forms
 	// allowance estimates the rounding in a cut, after diagonals(nil).
 	allowance() float64
 }
 
-type forms struct{ cc, ci, ii lapack.Matrix }
+type forms struct{ cc, ic, ii lapack.Matrix }
 
 func (f *forms) resize(n int) {
 	f.cc.Resize(n, n)
-	f.ci.Resize(n, n)
+	f.ic.Resize(n, n)
 	f.ii.Resize(n, n)
 }
 
@@ -59,7 +59,7 @@ func (d *densePencil) factor(u, v []float64) float64 {
 		}
 	}
 	d.y.Resize(n, n)
-	d.k.LowerProduct(d.b, d.b, d.y)
+	d.k.Gram(d.b, d.y)
 	d.diagonal, d.p, d.q = lapack.Grow(d.diagonal, n), lapack.Grow(d.p, n), lapack.Grow(d.q, n)
 	for j, w := range v {
 		d.y.Add(j, j, w)
@@ -78,7 +78,7 @@ func (d *densePencil) factor(u, v []float64) float64 {
 	}
 
 	d.z.Resize(n, n)
-	d.k.TriangularProduct(d.y, d.c, d.z)
+	d.k.TriangularProduct(lapack.N, d.y, d.c, d.z)
 	clear(d.p)
 	spread := 0.0
 	for i := range n {
@@ -129,16 +129,16 @@ func (d *densePencil) products(set []int) *forms {
 	f := &d.forms
 	f.resize(len(set))
 	if len(set) == d.c.Rows {
-		d.k.LowerProduct(d.z, d.z, f.cc)
-		d.k.TimesTriangular(d.z, d.y, f.ci, false)
-		d.k.TimesTriangular(d.y, d.y, f.ii, true)
+		d.k.Gram(d.z, f.cc)
+		d.k.TriangularProduct(lapack.T, d.y, d.z, f.ic)
+		d.k.TriangularGram(d.y, f.ii)
 		return f
 	}
 	d.ys.Gather(d.y, nil, set)
 	d.zs.Gather(d.z, nil, set)
-	d.k.LowerProduct(d.zs, d.zs, f.cc)
-	d.k.Gemm(lapack.T, lapack.N, 1, d.zs, d.ys, 0, f.ci)
-	d.k.LowerProduct(d.ys, d.ys, f.ii)
+	d.k.Gram(d.zs, f.cc)
+	d.k.Gemm(lapack.T, lapack.N, 1, d.ys, d.zs, 0, f.ic)
+	d.k.Gram(d.ys, f.ii)
 	return f
 }
 

@@ -15,6 +15,10 @@ const (
 	roughIterations = 4
 	// leastRidge makes the scaling's flat directions definite.
 	leastRidge = 1e-9
+	// ridgeShare damps the scaling's steps in proportion to the gap.
+	ridgeShare = 1e-3
+	// Once the gap is below lateGap, the scaling may be at most lagLimit, in logarithms, from its best.
+	lateGap, lagLimit = 1e-3, 1.0
 )
 
 // LinxDouble is the doubly scaled linx bound of Shen and Kılınç-Karzan, minimised over its scaling.
@@ -144,8 +148,13 @@ func (l *LinxDouble) prepare() bool {
 
 // Anchor prepares Newton steps from the current point. Their damping fades with the gap.
 func (l *LinxDouble) Anchor(gap float64) float64 {
-	l.ridge = leastRidge + 1e-3*min(1, gap)
-	l.prepare()
+	l.ridge = leastRidge + ridgeShare*min(1, gap)
+	// The value hardly depends on the scaling of a site near a face, but its slope does.
+	for i := 0; l.prepare() && i < roughIterations && gap < lateGap && l.system.lag(l.x) > lagLimit; i++ {
+		if !l.improve() {
+			return undefined
+		}
+	}
 	return l.value - min(l.imbalance, 1e3)
 }
 
@@ -183,3 +192,20 @@ func (l *LinxDouble) Parameters(dst []float64) []float64 { return append(append(
 
 // Interior is true.
 func (l *LinxDouble) Interior() bool { return true }
+
+// Stiffness appends, for each site, how strongly f resists a move of its x to a face: the curvature
+// −∂²f/∂x² in units of the binary entropy's. It appends nothing before the first Newton step.
+func (l *LinxDouble) Stiffness(dst []float64) []float64 {
+	s := &l.system
+	if !s.ready {
+		return dst
+	}
+	clear(s.r)
+	for i := range s.r {
+		addSquares(s.r, s.schur.Row(i)[:i+1], 1)
+	}
+	for j, inverse := range s.r {
+		dst = append(dst, max(0, inverse*s.spread(j)-1)/2)
+	}
+	return dst
+}

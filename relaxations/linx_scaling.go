@@ -3,6 +3,8 @@ package relaxations
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/mesp-solver/mesp/lapack"
 )
 
@@ -39,8 +41,8 @@ func (s *scalingSystem) factor(f *forms, u, v, p, q []float64, ridge float64) {
 	if s.ready = s.k.Cholesky(s.l11) && s.k.InvertLower(s.l11); !s.ready {
 		return
 	}
-	s.k.TriangularProduct(s.l11, s.l12, s.coupled)
-	s.k.LowerProduct(s.coupled, s.coupled, s.work)
+	s.k.TriangularProduct(lapack.N, s.l11, s.l12, s.coupled)
+	s.k.Gram(s.coupled, s.work)
 	for i := range n {
 		out := s.schur.Row(i)[:i+1]
 		for j, w := range s.work.Row(i)[:len(out)] {
@@ -58,13 +60,13 @@ func (s *scalingSystem) assemble(f *forms, ridge float64) {
 	clear(degree)
 	clear(degreeU)
 	for i := range n {
-		cc, ci, ii := f.cc.Row(i)[:i], f.ci.Row(i)[:i], f.ii.Row(i)[:i]
+		cc, ic, ii := f.cc.Row(i)[:i], f.ic.Row(i)[:i], f.ii.Row(i)[:i]
 		l11, l12, l22 := s.l11.Row(i)[:i], s.l12.Row(i)[:i], s.schur.Row(i)[:i]
 		ui, vi, u, v := keep*s.u[i], keep*s.v[i], s.u[:i], s.v[:i]
 		sum, sumU := 0.0, 0.0
 		for j := range cc {
-			ic := f.ci.Data[j*n+i]
-			uu, uv, vu := ui*u[j]*cc[j]*cc[j], ui*v[j]*ci[j]*ci[j], vi*u[j]*ic*ic
+			ci := f.ic.Data[j*n+i]
+			uu, uv, vu := ui*u[j]*cc[j]*cc[j], ui*v[j]*ci*ci, vi*u[j]*ic[j]*ic[j]
 			all := uu + uv + vu + vi*v[j]*ii[j]*ii[j]
 			l11[j], l22[j], l12[j] = -all, -uu, -(uu + vu)
 			s.l12.Data[j*n+i] = -(uu + uv)
@@ -75,7 +77,7 @@ func (s *scalingSystem) assemble(f *forms, ridge float64) {
 		degree[i], degreeU[i] = sum, sumU
 	}
 	for j := range n {
-		own := keep * s.u[j] * s.v[j] * f.ci.At(j, j) * f.ci.At(j, j)
+		own := keep * s.u[j] * s.v[j] * f.ic.At(j, j) * f.ic.At(j, j)
 		blend := ridge * s.spread(j)
 		s.l11.Set(j, j, degree[j]+blend*(s.ell[j]+s.m[j]))
 		s.l12.Set(j, j, degreeU[j]+blend*s.ell[j])
@@ -102,6 +104,12 @@ func (s *scalingSystem) solve(x []float64) {
 	s.k.Gemv(lapack.T, 1, s.l11, s.r, 0, s.t)
 }
 
+// lag is the largest change in a log(u/v) or, but for a common factor, in a log v that is still to come.
+func (s *scalingSystem) lag(x []float64) float64 {
+	s.solve(x)
+	return max(floats.Norm(s.d, math.Inf(1)), (floats.Max(s.t)-floats.Min(s.t))/2)
+}
+
 // step stores in u and v the scaling that Newton's step of the given length reaches for x.
 func (s *scalingSystem) step(x []float64, length float64, u, v []float64) {
 	s.solve(x)
@@ -118,7 +126,7 @@ func (s *scalingSystem) step(x []float64, length float64, u, v []float64) {
 
 // addCurvature adds weight·(S⁻¹ − Diag(1/ℓ + 1/m)) to the lower triangle of h.
 func (s *scalingSystem) addCurvature(weight float64, h lapack.Matrix) {
-	s.k.TimesTriangular(s.schur, s.schur, s.work, true)
+	s.k.TriangularGram(s.schur, s.work)
 	for i := range h.Rows {
 		out := h.Row(i)[:i+1]
 		for j, w := range s.work.Row(i)[:len(out)] {

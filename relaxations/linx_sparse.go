@@ -179,7 +179,7 @@ func (s *sparsePencil) products(set []int) *forms {
 	}
 	f := &s.forms
 	f.resize(len(set))
-	f.ci.Gather(s.c, set, set)
+	f.ic.Gather(s.c, set, set)
 	clear(f.ii.Data)
 	for a, i := range set {
 		for b, j := range set[:a+1] {
@@ -189,8 +189,8 @@ func (s *sparsePencil) products(set []int) *forms {
 	}
 	s.k.Syrk(lapack.T, -1, s.uc, 1, f.cc)
 	s.k.Syrk(lapack.T, 1, s.vc, 1, f.cc)
-	s.k.Gemm(lapack.T, lapack.N, -1, s.uc, s.ui, 1, f.ci)
-	s.k.Gemm(lapack.T, lapack.N, 1, s.vc, s.vi, 1, f.ci)
+	s.k.Gemm(lapack.T, lapack.N, -1, s.ui, s.uc, 1, f.ic)
+	s.k.Gemm(lapack.T, lapack.N, 1, s.vi, s.vc, 1, f.ic)
 	s.k.Syrk(lapack.T, -1, s.ui, 1, f.ii)
 	s.k.Syrk(lapack.T, 1, s.vi, 1, f.ii)
 	return f

@@ -13,7 +13,7 @@ import (
 )
 
 // hessianAccuracy is the relative error in fact's Hessian at which Newton's method is cheapest.
-var hessianAccuracy = 1e-2
+const hessianAccuracy = 1e-2
 
 // models holds one model of each kind, since a mix may use any of them together.
 type models struct {

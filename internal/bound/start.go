@@ -10,8 +10,12 @@ import (
 	"github.com/mesp-solver/mesp/lapack"
 )
 
-// interiorStart keeps the start of linx-double off the faces, from which it would only creep away.
-var interiorStart = 1e-3
+// The start of linx-double is kept off the faces, from which it would only creep away. A point that
+// comes with its scaling is moved as little as float32 allows, since the two belong together.
+const (
+	coldMargin = 1e-2
+	warmMargin = 1e-6
+)
 
 // Warm is what a solve leaves for later ones on the same sites, or on fewer. It is immutable and
 // compact, since a search keeps one for each pair of open nodes.
@@ -105,10 +109,14 @@ func (s *starter) point(mix Mix) []float64 {
 	s.x = lapack.Grow(s.x, r.N())
 	switch {
 	case s.warm.x != nil:
-		for j, a := range s.at {
-			if s.x[j] = float64(s.warm.x[a]); mix.Has(LinxDouble) {
-				s.x[j] = min(1-interiorStart, max(interiorStart, s.x[j]))
+		margin := 0.0
+		if mix.Has(LinxDouble) {
+			if margin = coldMargin; s.warm.logA != nil {
+				margin = warmMargin
 			}
+		}
+		for j, a := range s.at {
+			s.x[j] = min(1-margin, max(margin, float64(s.warm.x[a])))
 		}
 	case 3*r.S > r.N() || mix.Has(LinxDouble) || slices.ContainsFunc(mix, Kind.Complementary):
 		return nil

@@ -2,6 +2,7 @@ package search
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"github.com/mesp-solver/mesp/internal/bound"
@@ -22,12 +23,18 @@ const (
 const (
 	// denseOrder is the order up to which a bound that works on all the sites is always affordable.
 	denseOrder = 200
-	// longestWait bounds the nodes between two audits of a bound.
-	longestWait = 4096
+	// A rival that lost narrowly waits at most closeWait nodes for its next audit. The wait grows with
+	// the square of the defeat, up to longestWait.
+	closeWait, longestWait = 32, 4096
+	// margin is the share of the gap that a rival must close to take over.
+	margin = 0.05
+	// rivalPatience gives up on a rival early, since it only has to show whether it wins.
+	rivalPatience = 3
 )
 
-// margin is the share of the gap that a rival must close to take over.
-var margin = tune("MARGIN", 0.05)
+// handicaps weigh the gaps of the arms. A tree grows about exponentially with its gap, but more slowly
+// under the factorization bounds, which tighten as sites are fixed.
+var handicaps = [len(arms)]float64{1, 1, 1, 1.6}
 
 func armName(arm int) string {
 	if arm == noArm {
@@ -71,11 +78,11 @@ func (w *worker) audit(ctx context.Context, reached float64) (progress, error) {
 		c.visit, c.tried = w.visits, [len(arms)]bool{}
 	}
 	gap := reached - w.cutoff()
-	if w.Mix != nil || !(gap < 1e300) {
+	if w.Mix != nil || !(gap > 0 && gap < 1e300) {
 		return stuck, nil
 	}
 	c.tried[w.arm] = true
-	// fact is never above aug-fact, so it is no rival.
+	// fact is never below aug-fact, so it is no rival.
 	for arm := augFactArm; arm < len(arms) && ctx.Err() == nil; arm++ {
 		if c.tried[arm] || w.visits < c.due[arm] || !w.affordable(arm) {
 			continue
@@ -83,18 +90,23 @@ func (w *worker) audit(ctx context.Context, reached float64) (progress, error) {
 		if c.tried[arm] = true; w.reduced.N() > w.free && !w.in.Reduce(w.Engine.Kernels, w.fixed, &w.reduced) {
 			break
 		}
-		out, err := w.solve(ctx, arms[arm], reached-margin*gap, 3)
+		target := w.cutoff() + (1-margin)*gap*handicaps[w.arm]/handicaps[arm]
+		out, err := w.solve(ctx, arms[arm], target, rivalPatience)
 		if err != nil {
 			return stuck, err
 		}
-		if out != nil && out.Bound <= reached-margin*gap {
+		if out != nil && out.Bound <= target {
 			w.arm, w.warm, c.wait[arm] = arm, w.engine.Warm(), c.wait[arm]/4
 			if w.apply(out) == closed {
 				return closed, nil
 			}
 			return changed, nil
 		}
-		c.wait[arm] = min(longestWait, 2+2*c.wait[arm])
+		longest := float64(longestWait)
+		if out != nil && out.Value > w.cutoff() {
+			longest = min(longest, closeWait*math.Pow((out.Value-w.cutoff())/(target-w.cutoff()), 2))
+		}
+		c.wait[arm] = min(int(longest), 2+2*c.wait[arm])
 		c.due[arm] = w.visits + c.wait[arm]
 	}
 	return stuck, nil

@@ -16,8 +16,7 @@ type family struct {
 	peers []int // go out together with site
 	arm   int   // the bound that served the parent
 	warm  *bound.Warm
-	// value and x are the parent's relaxation and its x[site], by which branching learns.
-	value, x float64
+	x     float64 // of site, in the parent's relaxation
 }
 
 // node is an open set of subsets: its family's, with site in the given state. It is immutable.

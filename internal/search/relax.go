@@ -6,20 +6,17 @@ import (
 	"math"
 
 	"github.com/mesp-solver/mesp/internal/bound"
-	"github.com/mesp-solver/mesp/internal/instance"
 	"github.com/mesp-solver/mesp/native"
 	"github.com/mesp-solver/mesp/nlp"
 )
 
-var (
+const (
 	// patience is the duality gap, as a share of the distance to the cutoff, at which a node that
 	// cannot be pruned stops.
-	patience = tune("PATIENCE", 0.1)
+	patience = 0.15
 	// refix is the share of the sites that must have been fixed for a node to be solved again.
-	refix = tune("REFIX", 0.1)
-)
-
-const (
+	refix = 0.06
+	// nodeIterations ends a solve that is not converging; branching will help more.
 	nodeIterations = 60
 	// swapEvery is how many nodes pass between swap searches from the rounded relaxation.
 	swapEvery = 16
@@ -27,20 +24,9 @@ const (
 
 // relaxation is what branching needs of the last solve.
 type relaxation struct {
-	solves        int // at this node
-	sites         []int
-	x, variance   []float64
-	ifOne, ifZero []float64
-	value         float64
-}
-
-func (l *relaxation) set(r *instance.Reduced, out *bound.Outcome) {
-	l.solves, l.value = l.solves+1, out.Bound
-	l.sites, l.x = append(l.sites[:0], r.Sites...), append(l.x[:0], out.X...)
-	l.ifOne, l.ifZero, l.variance = l.ifOne[:0], l.ifZero[:0], l.variance[:0]
-	for k := range out.X {
-		l.ifOne, l.ifZero, l.variance = append(l.ifOne, out.IfOne(k)), append(l.ifZero, out.IfZero(k)), append(l.variance, r.C.At(k, k))
-	}
+	solves      int // at this node
+	sites       []int
+	x, priority []float64
 }
 
 // relax solves the node's relaxation, uses its certificate, and looks whether another would do better.
@@ -49,15 +35,13 @@ func (w *worker) relax(ctx context.Context) (progress, error) {
 	if out == nil {
 		return stuck, err
 	}
-	if w.last.solves == 0 {
-		w.brancher.learn(w.node, max(out.Bound, w.cutoff()))
-	}
 	if out.Bound > w.cutoff() {
 		w.warm = w.engine.Warm()
-		w.last.set(&w.reduced, out)
+		w.last = relaxation{w.last.solves + 1, append(w.last.sites[:0], w.reduced.Sites...),
+			append(w.last.x[:0], out.X...), w.engine.Priorities(w.last.priority[:0])}
 		w.round(ctx, out)
 	}
-	before, reached := w.free, out.Bound
+	before, reached := w.free, min(out.Bound, max(out.Value, w.cutoff()))
 	switch p := w.apply(out); {
 	case p == closed:
 		return closed, nil
@@ -79,9 +63,6 @@ func (w *worker) solve(ctx context.Context, mix bound.Mix, cutoff, patience floa
 	out, err := w.engine.Solve(ctx, &w.reduced, bound.Task{Mix: mix, Warm: w.warm, Settings: s})
 	if _, bad := errors.AsType[*native.OptionError](err); bad {
 		return nil, err
-	}
-	if out != nil {
-		stats(mix, out.Iterations, w.reduced.N())
 	}
 	return out, nil
 }

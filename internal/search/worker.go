@@ -19,7 +19,6 @@ type worker struct {
 	reduced    instance.Reduced
 	enumerator enumerator
 	chooser    chooser
-	brancher   brancher
 	visits     int // nodes processed
 
 	// The node in progress.
@@ -38,7 +37,7 @@ type worker struct {
 
 func newWorker(s *search, id int) *worker {
 	return &worker{search: s, engine: bound.NewEngine(s.Engine),
-		heuristics: heuristic.New(s.Engine.Kernels, s.pool, s.Seed+uint64(id)), brancher: newBrancher(s.in.N())}
+		heuristics: heuristic.New(s.Engine.Kernels, s.pool, s.Seed+uint64(id))}
 }
 
 // progress is what a step did to the node.
