@@ -28,6 +28,9 @@ func (c *Checkpoint) Open() int { return c.state.Open() }
 // Nodes counts the nodes that have been searched.
 func (c *Checkpoint) Nodes() int64 { return c.state.Nodes }
 
+// Part reports whether this is a trunk or a part from Split, and not a whole search.
+func (c *Checkpoint) Part() bool { return len(c.state.Part) > 0 }
+
 // Proved reports whether every step so far went into a proof.
 func (c *Checkpoint) Proved() bool { return c.state.Proved }
 

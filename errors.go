@@ -5,6 +5,7 @@ import (
 
 	"github.com/mesp-solver/mesp/internal/instance"
 	"github.com/mesp-solver/mesp/native"
+	"github.com/mesp-solver/mesp/nlp"
 )
 
 // InputError reports a problem, an option or a checkpoint that cannot be used.
@@ -23,7 +24,7 @@ func public(err error) error {
 	if e, ok := errors.AsType[*instance.Error](err); ok {
 		return &InputError{Message: e.Message, Indefinite: e.Indefinite}
 	}
-	if _, ok := errors.AsType[*native.OptionError](err); ok {
+	if _, ok := errors.AsType[*native.OptionError](err); ok || errors.Is(err, nlp.ErrUnsupported) {
 		return &InputError{Message: err.Error()}
 	}
 	return err

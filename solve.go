@@ -29,7 +29,7 @@ type SolveOptions struct {
 	// NoHeuristics leaves finding subsets to the tree.
 	NoHeuristics bool
 
-	// Progress is called every ProgressEvery (by default a second), and at the end.
+	// Progress is called after the root, every ProgressEvery (by default a second), and at the end.
 	Progress      func(Progress)
 	ProgressEvery time.Duration
 

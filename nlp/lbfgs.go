@@ -10,6 +10,9 @@ import (
 	"gonum.org/v1/gonum/optimize"
 )
 
+// ErrUnsupported is LBFGS's answer to a Problem that it cannot take.
+var ErrUnsupported = errors.New("the L-BFGS solver takes neither side constraints nor free mixing weights")
+
 // LBFGS solves Problems with a general pure-Go solver, gonum's limited-memory BFGS, for comparison.
 // It takes no side constraints or free weights. The box is removed by x = sin²θ, which reaches the
 // faces at finite θ, and the equation by an augmented Lagrangian.
@@ -18,7 +21,7 @@ type LBFGS struct{ iterate }
 // Solve implements Solver.
 func (l *LBFGS) Solve(ctx context.Context, p *Problem, s Settings) (*Result, error) {
 	if len(p.B) > 0 || p.FreeWeights {
-		return nil, errors.New("the L-BFGS solver takes neither side constraints nor free mixing weights")
+		return nil, ErrUnsupported
 	}
 	s = s.withDefaults()
 	dense := *p

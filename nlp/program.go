@@ -10,6 +10,9 @@ import (
 	"github.com/mesp-solver/mesp/lapack"
 )
 
+// ipoptStallLimit ends a solve with exact Hessians whose gap has not shrunk in this many iterations.
+const ipoptStallLimit = 25
+
 // program presents a Problem on a working set to Ipopt. With free weights it has one more variable
 // z, and reads max{z : z ≤ fᵢ(x)}. Value, gradient and Hessian at a point share one evaluation.
 type program struct {
@@ -29,12 +32,14 @@ type program struct {
 	certifier      Certifier
 	nextPricing    float64
 	iterations     int
+	record         float64 // the least gap on the working set
+	stalled        int     // iterations since
 }
 
 func newProgram(ctx context.Context, o *Ipopt, s Settings) *program {
 	size := len(o.set)
 	g := &program{ctx: ctx, o: o, settings: s, sub: Polytope{N: size, S: o.p.S, B: o.p.B},
-		gradients: lapack.NewMatrix(len(o.p.Pieces), size), gradient: make([]float64, size), nextPricing: 0.1}
+		gradients: lapack.NewMatrix(len(o.p.Pieces), size), gradient: make([]float64, size), nextPricing: 0.1, record: math.Inf(1)}
 	g.sub.A.Gather(o.p.A, nil, o.set)
 	return g
 }
@@ -156,6 +161,12 @@ func (g *program) Proceed() bool {
 	}
 	inner := g.certifier.Certify(&g.sub, -floats.Dot(g.gradient, g.at), 0, g.gradient)
 	gap := math.Abs(inner.Bound - inner.Allowance)
+	if g.stalled++; gap < 0.9*g.record {
+		g.record, g.stalled = gap, 0
+	}
+	if g.stalled > ipoptStallLimit && !o.BFGS {
+		return false
+	}
 	if gap > max(g.nextPricing, s.Tolerance) && !s.UseCutoff {
 		return true
 	}

@@ -234,7 +234,9 @@ func (f *Fact) Cut(sharp bool, slope []float64) (constant, allowance float64) {
 	for a := range f.head {
 		constant += term(f.beta(a))
 	}
-	allowance = f.allowance(slices.Max(slope))
+	if allowance = f.allowance(slices.Max(slope)); allowance > maxAllowance {
+		return constant, math.Inf(1)
+	}
 	if sharp {
 		low, high := f.shift*f.beta(0), f.shift*f.beta(f.head)
 		for j, g := range slope {

@@ -66,12 +66,12 @@ func (d *densePencil) factor(u, v []float64) float64 {
 		d.diagonal[j] = d.y.At(j, j)
 	}
 	d.noise = math.Inf(1)
-	if d.k.Cholesky(d.y) {
-		d.noise = 16 * lapack.Roundoff * d.invert()
+	if d.k.Cholesky(d.y) && d.k.InvertLower(d.y) {
+		d.noise = 16 * lapack.Roundoff * d.trace()
 	}
 	if !(d.noise <= choleskyLimit) {
 		d.factorByQR(v)
-		d.noise = 32 * lapack.Roundoff * math.Sqrt(float64(n)*d.invert())
+		d.noise = 32 * lapack.Roundoff * math.Sqrt(float64(n)*d.trace())
 	}
 	if !(d.noise <= maxAllowance) {
 		return undefined
@@ -93,11 +93,8 @@ func (d *densePencil) factor(u, v []float64) float64 {
 	return -lapack.LogDet(d.y)
 }
 
-// invert turns L into Y and q, and returns the trace of the inverse of K equilibrated.
-func (d *densePencil) invert() float64 {
-	if !d.k.InvertLower(d.y) {
-		return math.Inf(1)
-	}
+// trace sets q from Y, and returns the trace of the inverse of K equilibrated.
+func (d *densePencil) trace() float64 {
 	clear(d.q)
 	for i := range d.y.Rows {
 		addSquares(d.q, d.y.Row(i)[:i+1], 1)
@@ -105,7 +102,7 @@ func (d *densePencil) invert() float64 {
 	return floats.Dot(d.q, d.diagonal)
 }
 
-// factorByQR finds L from [C Diag(√u), Diag(√v)].
+// factorByQR finds Y from [C Diag(√u), Diag(√v)].
 func (d *densePencil) factorByQR(v []float64) {
 	n, m := d.c.Rows, d.b.Rows
 	d.wide.Resize(n, m+n)
@@ -118,7 +115,14 @@ func (d *densePencil) factorByQR(v []float64) {
 		row[m+i] = math.Sqrt(v[i])
 	}
 	d.lq.Factor(d.k, d.wide)
-	d.y.Copy(d.wide.View(0, 0, n, n))
+	// Solving LᵀYᵀ = I keeps YL near I, and so YC short, where inverting L in place would not.
+	d.z.Resize(n, n)
+	clear(d.z.Data)
+	for j := range n {
+		d.z.Set(j, j, 1)
+	}
+	d.k.Trsm(lapack.T, d.wide.View(0, 0, n, n), d.z)
+	d.y.Transpose(d.z)
 }
 
 func (d *densePencil) diagonals([]int) (p, q []float64) { return d.p, d.q }

@@ -21,28 +21,22 @@ func (e *Engine) searchesGamma(t Task) bool {
 	return e.Paper && t.Gamma == 0 && t.Mix.Has(Linx) && t.Point == nil
 }
 
-// searchGamma is the paper's one-dimensional search: the linx bound is convex in w = log γ, and a
-// safeguarded secant method finds the zero of its derivative, at one solve a step. A mix then uses
-// that γ.
+// searchGamma is the paper's one-dimensional search: the bound is convex in w = log γ, and a
+// safeguarded secant method finds the zero of linx's derivative, at one solve a step.
 func (e *Engine) searchGamma(ctx context.Context, t Task) (*nlp.Result, error) {
-	mixed := e.problem
-	e.problem.Pieces, e.problem.Weights, e.problem.FreeWeights = []nlp.Function{e.linx}, nil, false
-	best, iterations := nlp.Result{Certificate: nlp.Certificate{Bound: math.Inf(1)}}, 0
+	best, iterations := &nlp.Result{Certificate: nlp.Certificate{Bound: math.Inf(1)}}, 0
 	low, high := math.Inf(-1), math.Inf(1)
 	w, lastW, lastSlope := math.Log(e.gamma()), 0.0, 0.0
 	for i := range gammaSolves {
 		e.linx.SetGamma(math.Exp(w), false)
-		result, err := e.run(ctx, Mix{Linx}, t.Settings)
-		if err != nil {
-			if i == 0 {
-				return nil, err
-			}
+		result, err := e.run(ctx, t.Mix, t.Settings)
+		if err != nil && i == 0 {
+			return nil, err
+		} else if err != nil {
 			break
 		}
 		if iterations += result.Iterations; result.Bound < best.Bound {
-			best.Set(&result.Certificate)
-			best.X, best.Value, best.Weights = slices.Clone(result.X), result.Value, []float64{1}
-			best.Parameters = [][]float64{{math.Exp(w)}}
+			best = cloned(result)
 		}
 		slope, curvature := e.linx.GammaDerivatives(result.X)
 		if secant := (slope - lastSlope) / (w - lastW); i > 0 && secant > 0 {
@@ -60,14 +54,15 @@ func (e *Engine) searchGamma(ctx context.Context, t Task) (*nlp.Result, error) {
 			w = (low + high) / 2
 		}
 	}
-	e.problem, best.Iterations = mixed, iterations
-	if len(t.Mix) == 1 {
-		return &best, nil
+	best.Iterations = iterations
+	return best, nil
+}
+
+func cloned(r *nlp.Result) *nlp.Result {
+	c := &nlp.Result{X: slices.Clone(r.X), Weights: slices.Clone(r.Weights), Value: r.Value}
+	c.Set(&r.Certificate)
+	for _, y := range r.Parameters {
+		c.Parameters = append(c.Parameters, slices.Clone(y))
 	}
-	e.linx.SetGamma(best.Parameters[0][0], false)
-	result, err := e.run(ctx, t.Mix, t.Settings)
-	if err == nil {
-		result.Iterations += iterations
-	}
-	return result, err
+	return c
 }

@@ -194,14 +194,17 @@ func linx(c *mat.SymDense, u, v []float64) (cut, error) {
 		stack.Set(n+i, i, math.Sqrt(v[i]))
 	}
 	lapack64.Geqrf(stack.RawMatrix(), tau, work, len(work))
-	yt := blas64.Triangular{Uplo: blas.Upper, Diag: blas.NonUnit, N: n, Stride: n, Data: stack.RawMatrix().Data}
-	if !lapack64.Trtri(yt) {
-		return cut{}, errRounding
+	upper := func(m *mat.Dense) blas64.Triangular {
+		return blas64.Triangular{Uplo: blas.Upper, Diag: blas.NonUnit, N: n, Stride: n, Data: m.RawMatrix().Data}
 	}
+	// Solving RYᵀ = I keeps Ycⱼ short where inverting R in place would not.
+	inverse := mat.DenseCopyOf(mat.NewDiagDense(n, slices.Repeat([]float64{1}, n)))
+	blas64.Trsm(blas.Left, blas.NoTrans, 1, upper(stack), inverse.RawMatrix())
+	yt := upper(inverse)
 	blas64.Trmm(blas.Right, blas.NoTrans, 1, yt, z.RawMatrix()) // the rows are now Ycⱼ
 	f, trace, spread := cut{-logDet(yt) / 2, make([]float64, n)}, 0.0, 0.0
 	for j := range n {
-		norm := floats.Norm(stack.RawRowView(j)[j:], 2)
+		norm := floats.Norm(inverse.RawRowView(j)[j:], 2)
 		f.slope[j], f.constant = -math.Log(norm), f.constant+math.Log(norm)
 		trace, spread = trace+norm*norm*diagonal[j], spread+norm*norm*c.At(j, j)
 	}

@@ -19,12 +19,8 @@ import (
 	"github.com/mesp-solver/mesp/internal/proof"
 )
 
-const (
-	// defaultQueueBytes is the size of the queue beyond which the search dives.
-	defaultQueueBytes = 192 << 20
-	// tick is how often the clock is looked at for callbacks.
-	tick = 10 * time.Millisecond
-)
+// defaultQueueBytes is the size of the queue beyond which the search dives.
+const defaultQueueBytes = 192 << 20
 
 // Config says how to search.
 type Config struct {
@@ -64,6 +60,7 @@ type search struct {
 	classes [][]int // of exchangeable sites; nil when ties must all be found
 	started time.Time
 	stop    context.CancelFunc
+	first   chan Progress // the view after the root, if views are wanted
 	// pause is asked, under the lock, before each node is taken.
 	pause func() bool
 
@@ -98,6 +95,9 @@ func newSearch(in *instance.Instance, state *State, c Config) (*search, error) {
 	for _, n := range state.open {
 		s.queue.keep(n)
 	}
+	if c.Progress != nil {
+		s.first = make(chan Progress, len(state.open))
+	}
 	if state.Top == 1 {
 		s.classes = in.Classes()
 	}
@@ -107,9 +107,8 @@ func newSearch(in *instance.Instance, state *State, c Config) (*search, error) {
 	}
 	s.writer = proof.NewWriter(c.Proof, state.ProofBytes)
 	if state.fresh {
-		return s, s.writer.Write(Header(in, state.Top).Append(nil))
-	}
-	if !state.Proved {
+		s.err = s.writer.Write(Header(in, state.Top).Append(nil))
+	} else if !state.Proved {
 		return nil, instance.Errorf("the search was begun without a proof, so it cannot end with one; start it again")
 	}
 	return s, nil
@@ -132,93 +131,14 @@ func (s *search) run(ctx context.Context) (*State, error) {
 	done := make(chan struct{})
 	go func() { workers.Wait(); close(done) }()
 	s.attend(done)
+	if len(s.first) > 0 {
+		s.Progress(<-s.first)
+	}
 
 	s.exchange()
 	s.report()
 	state := s.save()
 	return state, s.err
-}
-
-// attend runs the callbacks until the workers are done.
-func (s *search) attend(done <-chan struct{}) {
-	ticker := time.NewTicker(tick)
-	defer ticker.Stop()
-	reported, saved, exchanged := s.started, s.started, s.started
-	every := func(last *time.Time, interval time.Duration, do func()) {
-		if time.Since(*last) >= interval {
-			do()
-			*last = time.Now()
-		}
-	}
-	for {
-		select {
-		case <-done:
-			return
-		case <-ticker.C:
-			every(&reported, s.ProgressEvery, s.report)
-			every(&exchanged, s.ExchangeEvery, s.exchange)
-			if s.Save != nil {
-				every(&saved, s.SaveEvery, func() { s.save() })
-			}
-		}
-	}
-}
-
-func (s *search) report() {
-	if s.Progress == nil {
-		return
-	}
-	s.mu.Lock()
-	lower := s.pool.Best()
-	p := Progress{Nodes: s.state.Nodes, Open: int64(s.queue.len()), Lower: lower, Explored: s.state.Explored,
-		Upper: max(lower, s.state.discarded, s.queue.highest()), Elapsed: time.Since(s.started)}
-	for _, n := range s.working {
-		if n != nil {
-			p.Open, p.Upper = p.Open+1, max(p.Upper, n.bound)
-		}
-	}
-	s.mu.Unlock()
-	s.Progress(p)
-}
-
-func (s *search) exchange() {
-	if s.Exchange == nil {
-		return
-	}
-	for _, subset := range s.Exchange(s.pool.Solutions()) {
-		s.pool.Offer(slices.Sorted(slices.Values(subset)))
-	}
-}
-
-// save takes a snapshot, and hands it to Save unless something has failed.
-func (s *search) save() *State {
-	s.mu.Lock()
-	state := s.snapshot()
-	failed := s.err != nil
-	s.mu.Unlock()
-	if s.Save != nil && !failed {
-		if err := s.Save(state); err != nil {
-			s.mu.Lock()
-			s.fail(err)
-			s.mu.Unlock()
-		}
-	}
-	return state
-}
-
-// snapshot returns the state with the nodes in progress still open. The lock must be held.
-func (s *search) snapshot() *State {
-	state := s.state
-	state.fresh, state.Solutions, state.singular = false, s.pool.Solutions(), s.pool.singular.Load()
-	state.Elapsed += time.Since(s.started)
-	state.open = slices.DeleteFunc(slices.Concat([]*node(s.queue.heap), s.queue.stack, s.working), func(n *node) bool { return n == nil })
-	if s.writer != nil && s.err == nil {
-		var err error
-		if state.ProofBytes, err = s.writer.Flush(); err != nil {
-			s.fail(err)
-		}
-	}
-	return &state
 }
 
 // fail stops the search. The lock must be held.
@@ -253,7 +173,8 @@ func (s *search) next(ctx context.Context, id int) *node {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	for {
-		if s.err != nil || (ctx.Err() != nil || s.pause()) && !math.IsInf(s.queue.highest(), 1) || ctx.Err() != nil && s.taken > 0 {
+		atRoot := s.taken == 0 && math.IsInf(s.queue.highest(), 1)
+		if s.err != nil || (s.pause() || ctx.Err() != nil) && !atRoot {
 			return nil
 		}
 		if s.queue.len() == 0 {
@@ -311,5 +232,8 @@ func (s *search) commit(id int, v *verdict) {
 	for _, child := range v.children {
 		// Until there is a cutoff, nothing can be pruned, and diving finds one.
 		s.queue.push(child, math.IsInf(s.pool.Threshold(), -1))
+	}
+	if n.depth == 0 && len(v.children) == 2 && s.first != nil {
+		s.first <- s.view()
 	}
 }
