@@ -84,6 +84,9 @@ func (n *Newton) modelBox(gap float64) {
 		case n.interior:
 			q.lo[k] *= min(logitLimit, max(1e-3, math.Log(x/floor)))
 			q.hi[k] *= min(logitLimit, max(1e-3, math.Log((1-x)/floor)))
+			if reach := logitLimit * x * (1 - x); n.floorShare > 0 {
+				q.lo[k], q.hi[k] = max(q.lo[k], -reach), min(q.hi[k], reach)
+			}
 			scale = 0.25 / (x * (1 - x))
 		case x == 0 && h < threshold:
 			q.state[k] = atLower

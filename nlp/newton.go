@@ -20,7 +20,8 @@ const (
 	floorShare = 0.05
 	// hugeMultiplier is far above the price of any scaled row that can be satisfied.
 	hugeMultiplier = 1e3
-	// stallLimit ends a solve whose gap has not shrunk by a tenth in this many iterations.
+	// stallLimit ends a solve whose gap has not shrunk by a tenth in this many iterations; or in
+	// twice as many for an interior function, whose gap jumps about.
 	stallLimit = 12
 	// logitLimit bounds a step of an interior function, in log-odds.
 	logitLimit = 3.0
@@ -43,8 +44,8 @@ type Newton struct {
 	prices     []float64 // Aᵀπ + τe on the working set
 	trial      []float64
 	gain       float64 // that the last step promised
-	floorShare float64 // or 0, once the floor has got in the way
-	polished   bool    // the Saddles' inner minima at x are exact
+	floorShare float64 // or 0, once those limits have got in the way
+	polished   bool    // the Saddles' inner minima at x are far more accurate than usual
 	damping    float64 // grows when steps are cut short
 }
 
@@ -72,7 +73,7 @@ func (n *Newton) Solve(ctx context.Context, p *Problem, s Settings) (*Result, er
 		if stalled++; gap < 0.9*record {
 			record, stalled = gap, 0
 		}
-		if stalled > stallLimit {
+		if stalled > stallLimit && (!n.interior || stalled > 2*stallLimit) {
 			break
 		}
 		if n.best.Iterations == 0 {
@@ -97,7 +98,7 @@ func (n *Newton) step(gap float64) bool {
 	}
 	n.model(gap)
 	solved := n.qp.solve()
-	// The rows may force x nearer to a face than the floor allows, which shows as huge multipliers.
+	// The rows may need a longer step than an interior function's limits allow, which shows as huge multipliers.
 	if n.interior && n.floorShare > 0 && (!solved || floats.Max(n.qp.pi) > hugeMultiplier) {
 		n.floorShare = 0
 		n.model(gap)
@@ -122,8 +123,8 @@ func (n *Newton) step(gap float64) bool {
 		}
 		// The step may have failed only because a Saddle overstated its value at x.
 		if rough && t < 1 {
-			n.polished = true
-			return n.eval(n.x, 0)
+			n.polished, n.damping = true, 8*n.damping
+			return n.eval(n.x, tol/100)
 		}
 		t /= 3
 	}

@@ -89,7 +89,7 @@ func (l *LinxDouble) Eval(x []float64, tol float64) float64 {
 		if !l.improve() {
 			return undefined
 		}
-		if l.imbalance < 1e-14 && l.imbalance > before/4 {
+		if l.imbalance < 1e-10 && l.imbalance > before/4 {
 			break
 		}
 	}

@@ -60,7 +60,11 @@ func firstArm(free, need int) int {
 
 // affordable reports whether an arm costs at most a small multiple of the cheapest.
 func (w *worker) affordable(arm int) bool {
-	return arm == factArm || w.free <= max(denseOrder, 3*min(w.need, w.free-w.need))
+	order := max(denseOrder, 3*min(w.need, w.free-w.need))
+	if arm != linxArm {
+		order *= 2
+	}
+	return arm == factArm || w.free <= order
 }
 
 // chooser schedules the audits. It counts nodes and not seconds, so that a run can be repeated.

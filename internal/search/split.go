@@ -15,7 +15,7 @@ import (
 
 const (
 	// nodesPerPart open nodes make a part, so that errors in their estimated sizes average out.
-	nodesPerPart = 48
+	nodesPerPart = 16
 	// largestSplit bounds the open nodes that a split waits for, unless there are more parts.
 	largestSplit = 20000
 )
