@@ -154,3 +154,6 @@ func (e *Engine) useThreads(n int) (release func()) {
 
 // BoundNames lists the bounds. A mix joins names with "+", as in "fact+linx".
 func BoundNames() []string { return slices.Clone(bound.Names[:]) }
+
+// Native reports whether this build has Ipopt and OpenBLAS.
+func Native() bool { return native.Available }

@@ -124,6 +124,12 @@ func (k *Kernels) Gemv(op Op, alpha float64, a Matrix, x []float64, beta float64
 	k.blas.Dgemv(op, a.Rows, a.Cols, alpha, a.Data, a.Stride, x, 1, beta, y, 1)
 }
 
+// Symv adds α a x to y, for a symmetric a.
+func (k *Kernels) Symv(alpha float64, a Matrix, x, y []float64) {
+	defer k.stop(k.start())
+	k.blas.Dsymv(blas.Lower, a.Rows, alpha, a.Data, a.Stride, x, 1, 1, y, 1)
+}
+
 // Ger adds α x yᵀ to a.
 func (k *Kernels) Ger(alpha float64, x, y []float64, a Matrix) {
 	if a.Rows == 0 || a.Cols == 0 {

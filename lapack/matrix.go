@@ -19,7 +19,8 @@ func (m *Matrix) Resize(rows, cols int) {
 // Grow returns a slice of length n with undefined entries, in the storage of s if that is enough.
 func Grow[T float64 | int | int32 | int8](s []T, n int) []T {
 	if cap(s) < n {
-		return make([]T, n, n+n/4)
+		// A buffer that has had to grow once is likely to again.
+		return make([]T, n, n+min(n/4, cap(s)))
 	}
 	return s[:n]
 }
@@ -75,7 +76,9 @@ func (m *Matrix) Gather(a Matrix, rows, cols []int) {
 		src, dst := a.Row(i), m.Row(k)
 		if cols == nil {
 			copy(dst, src)
+			continue
 		}
+		dst = dst[:len(cols)]
 		for l, j := range cols {
 			dst[l] = src[j]
 		}

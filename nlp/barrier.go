@@ -1,8 +1,6 @@
 package nlp
 
 import (
-	"math"
-
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/mesp-solver/mesp/lapack"
@@ -49,7 +47,8 @@ func (b *barrier) solve(q *qp) bool {
 		for i, s := range b.slack {
 			predicted += (s + t*b.dSlack[i]) * (b.dual[i] + t*b.dDual[i])
 		}
-		sigma := math.Pow(predicted/pairs/mu, 3)
+		fall := predicted / pairs / mu
+		sigma := fall * fall * fall
 		for i := range b.target {
 			b.target[i] = sigma*mu - t*b.dSlack[i]*b.dDual[i]
 		}

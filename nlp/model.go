@@ -25,7 +25,6 @@ func (n *Newton) model(gap float64) {
 			f.Hessian(n.set, n.alpha[i], q.h.View(0, 0, size, size))
 		}
 	}
-	q.h.Mirror()
 	n.mixGradients()
 	n.modelRows()
 	n.modelBox(gap)

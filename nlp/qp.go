@@ -28,7 +28,7 @@ const (
 //
 //	maximise gᵀd − ½dᵀHd  subject to  lo ≤ d ≤ hi,  (Ad − r)₀ = ε(π − π̄)₀,  Ad − r ≤ ε(π − π̄).
 //
-// H is positive definite, with both triangles stored, and π̄ is the last estimate of π.
+// H is positive definite, with its lower triangle stored, and π̄ is the last estimate of π.
 type qp struct {
 	k         *lapack.Kernels
 	h, a      lapack.Matrix
@@ -110,7 +110,7 @@ func (q *qp) solveFace() bool {
 
 func (q *qp) residuals() {
 	copy(q.residual, q.g)
-	q.k.Gemv(lapack.N, -1, q.h, q.d, 1, q.residual)
+	q.k.Symv(-1, q.h, q.d, q.residual)
 	for i, pi := range q.pi {
 		floats.AddScaled(q.residual, -pi, q.a.Row(i))
 		q.excess[i] = floats.Dot(q.a.Row(i), q.d) - q.r[i] - dualRidge*(pi-q.centre[i])
@@ -153,7 +153,7 @@ func (f *kkt) factor(q *qp, vars, rows []int, d, e []float64) bool {
 	f.k, f.vars, f.rows = q.k, vars, rows
 	f.l.Resize(len(vars), len(vars))
 	for a, i := range vars {
-		src, dst := q.h.Row(i), f.l.Row(a)
+		src, dst := q.h.Row(i), f.l.Row(a)[:a+1]
 		for b, j := range vars[:a+1] {
 			dst[b] = src[j]
 		}

@@ -34,6 +34,7 @@ type Linx struct {
 	free   bool
 
 	x, u, v []float64
+	scratch []float64
 	support []int
 	w       float64 // log γ
 	start   float64
@@ -62,6 +63,7 @@ func (l *Linx) Reset(c lapack.Matrix, gamma float64, free bool) {
 	l.dense.c = c
 	l.sparse.reset(c)
 	l.x, l.u, l.v = lapack.Grow(l.x, c.Rows), lapack.Grow(l.u, c.Rows), lapack.Grow(l.v, c.Rows)
+	l.scratch = lapack.Grow(l.scratch, c.Rows)
 	l.SetGamma(gamma, free)
 }
 
@@ -121,7 +123,7 @@ func (l *Linx) newtonStep() (slope, step float64) {
 // minimum estimates the minimum over w.
 func (l *Linx) minimum() float64 {
 	slope, step := l.newtonStep()
-	return l.value + l.pull*math.Pow(l.w-l.centre, 2)/2 + slope*clamp(step, gammaStep)/2
+	return l.value + l.pull*(l.w-l.centre)*(l.w-l.centre)/2 + slope*clamp(step, gammaStep)/2
 }
 
 func (l *Linx) predict() float64 {
@@ -177,19 +179,15 @@ func (l *Linx) prepare(set []int) {
 	}
 	l.curveW = 0
 	for k, x := range a.x {
-		row, sum := f.cc.Row(k)[:k], 0.0
-		for i, v := range row {
-			sum += a.x[i] * v * v
-			a.mixed[i] -= gamma * gamma * x * v * v
+		xs, mixed, weight, sum := a.x[:k], a.mixed[:k], gamma*gamma*x, 0.0
+		for i, v := range f.cc.Row(k)[:k] {
+			sum += xs[i] * (v * v)
+			mixed[i] -= weight * (v * v)
 		}
 		p := gamma * f.cc.At(k, k)
 		a.mixed[k] += p - 1 - x*p*p - gamma*gamma*sum
 		l.curveW += x * (p - x*p*p - 2*gamma*gamma*sum) / 2
-		sum = 0
-		for i, v := range f.ic.Row(k) {
-			sum += a.x[i] * v * v
-		}
-		a.mixed[k] += gamma * sum
+		a.mixed[k] += gamma * floats.Dot(a.x, floats.MulTo(l.scratch[:len(set)], f.ic.Row(k), f.ic.Row(k)))
 	}
 	floats.Scale(0.5, a.mixed)
 	l.curveW = max(l.curveW, lapack.Roundoff)
@@ -221,8 +219,9 @@ func (l *Linx) Hessian(set []int, weight float64, h lapack.Matrix) {
 	for i := range set {
 		out := h.Row(i)[:i+1]
 		cc, ic, ii := f.cc.Row(i)[:len(out)], f.ic.Row(i)[:len(out)], f.ii.Row(i)[:len(out)]
+		column, stride := f.ic.Data[i:], f.ic.Stride
 		for j := range out {
-			p, ci := gamma*cc[j], f.ic.At(j, i)
+			p, ci := gamma*cc[j], column[j*stride]
 			out[j] += weight / 2 * (p*p - gamma*(ic[j]*ic[j]+ci*ci) + ii[j]*ii[j])
 		}
 	}

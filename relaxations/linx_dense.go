@@ -37,10 +37,9 @@ func (f *forms) resize(n int) {
 type densePencil struct {
 	k        *lapack.Kernels
 	c        lapack.Matrix
-	b        lapack.Matrix // the rows √uⱼ·Cⱼ
+	b        lapack.Matrix // the rows √uⱼ·Cⱼ; later, scratch
 	y, z     lapack.Matrix // L⁻¹ and L⁻¹C
-	ys, zs   lapack.Matrix // their columns in a set
-	wide     lapack.Matrix
+	wide     lapack.Matrix // for QR; later, scratch
 	lq       lapack.LQ
 	diagonal []float64 // of K
 	p, q     []float64
@@ -79,10 +78,9 @@ func (d *densePencil) factor(u, v []float64) float64 {
 
 	d.z.Resize(n, n)
 	d.k.TriangularProduct(lapack.N, d.y, d.c, d.z)
-	clear(d.p)
+	columnSquares(d.p, d.z, false)
 	spread := 0.0
 	for i := range n {
-		addSquares(d.p, d.z.Row(i), 1)
 		spread += d.q[i] * d.c.At(i, i)
 	}
 	// Each column of Z is rounded up by its own error, about u·‖|Y||Cⱼ|‖.
@@ -95,10 +93,7 @@ func (d *densePencil) factor(u, v []float64) float64 {
 
 // trace sets q from Y, and returns the trace of the inverse of K equilibrated.
 func (d *densePencil) trace() float64 {
-	clear(d.q)
-	for i := range d.y.Rows {
-		addSquares(d.q, d.y.Row(i)[:i+1], 1)
-	}
+	columnSquares(d.q, d.y, true)
 	return floats.Dot(d.q, d.diagonal)
 }
 
@@ -138,11 +133,12 @@ func (d *densePencil) products(set []int) *forms {
 		d.k.TriangularGram(d.y, f.ii)
 		return f
 	}
-	d.ys.Gather(d.y, nil, set)
-	d.zs.Gather(d.z, nil, set)
-	d.k.Gram(d.zs, f.cc)
-	d.k.Gemm(lapack.T, lapack.N, 1, d.ys, d.zs, 0, f.ic)
-	d.k.Gram(d.ys, f.ii)
+	ys, zs := &d.wide, &d.b
+	ys.Gather(d.y, nil, set)
+	zs.Gather(d.z, nil, set)
+	d.k.Gram(*zs, f.cc)
+	d.k.Gemm(lapack.T, lapack.N, 1, *ys, *zs, 0, f.ic)
+	d.k.Gram(*ys, f.ii)
 	return f
 }
 

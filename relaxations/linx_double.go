@@ -200,10 +200,7 @@ func (l *LinxDouble) Stiffness(dst []float64) []float64 {
 	if !s.ready {
 		return dst
 	}
-	clear(s.r)
-	for i := range s.r {
-		addSquares(s.r, s.schur.Row(i)[:i+1], 1)
-	}
+	columnSquares(s.r, s.schur, true)
 	for j, inverse := range s.r {
 		dst = append(dst, max(0, inverse*s.spread(j)-1)/2)
 	}

@@ -36,22 +36,28 @@ type Shifter struct {
 // Shift returns a t just under λmin(c), or 0. A Cholesky factorisation of c − tI with a margin for
 // its own rounding has confirmed it.
 func (f *Shifter) Shift(k *lapack.Kernels, c lapack.Matrix) float64 {
-	n := c.Rows
+	// A large singular matrix is turned down by a factorisation, for far less than its eigenvalues cost.
+	if c.Rows > 150 && !f.confirms(k, c, 0) {
+		return 0
+	}
 	f.work.Copy(c)
 	if !f.eigen.Spectrum(k, f.work) {
 		return 0
 	}
-	margin := 8 * float64(n+1) * lapack.Roundoff
-	shift := f.eigen.Values[0]*(1-1e-10) - 4*margin*floats.Max(f.eigen.Values)
-	if !(shift > 0) {
-		return 0
-	}
-	f.work.Copy(c)
-	for j := range n {
-		f.work.Add(j, j, -shift-margin*c.At(j, j))
-	}
-	if !k.Cholesky(f.work) {
+	shift := f.eigen.Values[0]*(1-1e-10) - 4*choleskyMargin(c)*floats.Max(f.eigen.Values)
+	if !(shift > 0) || !f.confirms(k, c, shift) {
 		return 0
 	}
 	return shift
+}
+
+// choleskyMargin covers the rounding of a Cholesky factorisation, relative to the variances.
+func choleskyMargin(c lapack.Matrix) float64 { return 8 * float64(c.Rows+1) * lapack.Roundoff }
+
+func (f *Shifter) confirms(k *lapack.Kernels, c lapack.Matrix, shift float64) bool {
+	f.work.Copy(c)
+	for j := range c.Rows {
+		f.work.Add(j, j, -shift-choleskyMargin(c)*c.At(j, j))
+	}
+	return k.Cholesky(f.work)
 }

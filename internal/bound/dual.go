@@ -20,7 +20,8 @@ type Dual struct {
 
 // Dual returns Θ for piece i of the last outcome, on the reduced matrix in the user's scale. It costs O(n³).
 func (e *Engine) Dual(i int) (d Dual, err error) {
-	k, x, ok := e.out.Mix[i], e.out.X, false
+	var ok bool
+	k, x := e.out.Mix[i], e.out.X
 	if k == Linx || k == LinxDouble {
 		u, v := linxWeights(k, x, e.out.Parameters[i])
 		d.Theta, ok = relaxations.LinxDual(e.Kernels, e.r.C, u, v)

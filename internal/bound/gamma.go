@@ -2,6 +2,7 @@ package bound
 
 import (
 	"context"
+	"errors"
 	"math"
 	"slices"
 
@@ -30,10 +31,10 @@ func (e *Engine) searchGamma(ctx context.Context, t Task) (*nlp.Result, error) {
 	for i := range gammaSolves {
 		e.linx.SetGamma(math.Exp(w), false)
 		result, err := e.run(ctx, t.Mix, t.Settings)
-		if err != nil && i == 0 {
-			return nil, err
-		} else if err != nil {
+		if i > 0 && errors.Is(err, nlp.ErrUndefined) {
 			break
+		} else if err != nil {
+			return nil, err
 		}
 		if iterations += result.Iterations; result.Bound < best.Bound {
 			best = cloned(result)

@@ -112,10 +112,12 @@ func (w *worker) tighten(ctx context.Context) (progress, error) {
 	if !w.NoClosedForms && w.partition() == closed {
 		return closed, nil
 	}
-	if ctx.Err() != nil {
+	select {
+	case <-ctx.Done():
 		return stuck, nil
+	default:
+		return w.relax(ctx)
 	}
-	return w.relax(ctx)
 }
 
 // leaf closes a node that holds one subset, or none.

@@ -13,6 +13,8 @@ import (
 	"os"
 	"strings"
 	"time"
+
+	"github.com/mesp-solver/mesp"
 )
 
 // settings are the command line.
@@ -74,7 +76,7 @@ func run(ctx context.Context, args []string, stderr io.Writer) error {
 	if err := os.MkdirAll(s.out, 0o777); err != nil {
 		return err
 	}
-	r := runner{settings: s, ipopt: hasIpopt(ctx), progress: log.New(stderr, "", log.Ltime)}
+	r := runner{settings: s, ipopt: mesp.Native(), progress: log.New(stderr, "", log.Ltime)}
 	if !r.ipopt {
 		r.progress.Print(noIpopt)
 	}

@@ -9,8 +9,6 @@ import (
 	"strings"
 	"time"
 
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/mesp-solver/mesp"
 )
 
@@ -97,15 +95,6 @@ type runner struct {
 	settings
 	ipopt    bool
 	progress *log.Logger
-}
-
-// hasIpopt reports whether this build can run the paper's set-up.
-func hasIpopt(ctx context.Context) bool {
-	p, err := mesp.NewProblem(mat.NewSymDense(2, []float64{2, 1, 1, 3}), 1)
-	if err == nil {
-		_, err = mesp.Bound(ctx, p, mesp.BoundOptions{Engine: paperSetup.engine(), Bounds: []string{"fact"}})
-	}
-	return err == nil
 }
 
 func (r *runner) runsPaperSetup(st *study) bool { return r.ipopt && (r.full || !st.large) }
