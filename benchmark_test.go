@@ -3,6 +3,7 @@ package mesp_test
 import (
 	"bytes"
 	"fmt"
+	"runtime"
 	"slices"
 	"testing"
 
@@ -45,9 +46,11 @@ func BenchmarkSolve(b *testing.B) {
 // BenchmarkThreads reports how much faster two threads are than one, in a search and in a sweep.
 func BenchmarkThreads(b *testing.B) {
 	search, swept := benchmark(b, 90, 45, false), benchmark(b, 124, 2, false)
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
 	var searches, sweeps [3]float64
 	for b.Loop() {
 		for count := 1; count <= 2; count++ {
+			runtime.GOMAXPROCS(count + 1) // as the command does
 			searches[count] += solve(b, search, mesp.SolveOptions{Engine: threads(count)}).Elapsed.Seconds()
 			before := b.Elapsed()
 			_, err := mesp.Sweep(b.Context(), swept, span(2, 123, 1), mesp.SweepOptions{BoundOptions: mesp.BoundOptions{Engine: threads(count)}})

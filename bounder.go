@@ -114,6 +114,11 @@ func (b *bounder) compute(ctx context.Context, t bound.Task) (BoundValue, error)
 	started, ticks := time.Now(), b.clock.Load()
 	t.Warm = b.warm[v.Name]
 	out, err := b.root.Bound(ctx, t)
+	// A warm start may cost time, but no tightness.
+	if t.Warm != nil && (err != nil || math.Abs(out.Bound-out.Value) > max(defaultGap, 2*t.Tolerance)) {
+		t.Warm = nil
+		out, err = b.root.Bound(ctx, t)
+	}
 	v.Elapsed, v.KernelTime = time.Since(started), time.Duration(b.clock.Load()-ticks)
 	if err != nil {
 		return v, err

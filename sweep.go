@@ -39,21 +39,21 @@ func Sweep(ctx context.Context, p *Problem, sizes []int, o SweepOptions) ([]*Bou
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
 	group, ctx := errgroup.WithContext(ctx)
-	jobs, rows := make(chan int, len(sizes)), make([]chan *BoundResult, len(sizes))
+	jobs, rows := stretches(len(sizes), workers), make([]chan *BoundResult, len(sizes))
 	for i := range sizes {
-		jobs <- i
 		rows[i] = make(chan *BoundResult, 1)
 	}
-	close(jobs)
 	for range workers {
 		group.Go(func() error {
 			b := newBounder(config, &o.BoundOptions)
-			for i := range jobs {
-				row, err := b.run(ctx, instances[i])
-				if ctx.Err() != nil || err != nil {
-					return public(err)
+			for job := range jobs {
+				for i := job[0]; i < job[1]; i++ {
+					row, err := b.run(ctx, instances[i])
+					if ctx.Err() != nil || err != nil {
+						return public(err)
+					}
+					rows[i] <- row
 				}
-				rows[i] <- row
 			}
 			return nil
 		})
@@ -76,6 +76,20 @@ func Sweep(ctx context.Context, p *Problem, sizes []int, o SweepOptions) ([]*Bou
 	})
 	err = group.Wait()
 	return results, err
+}
+
+// stretches cuts count rows into ranges. Neighbours make the best warm starts, so the ranges are long
+// at first; they shrink so that the workers end together.
+func stretches(count, workers int) <-chan [2]int {
+	const longest = 32
+	jobs := make(chan [2]int, count)
+	for first := 0; first < count; {
+		end := first + max(1, min(longest, (count-first)/(2*workers)))
+		jobs <- [2]int{first, end}
+		first = end
+	}
+	close(jobs)
+	return jobs
 }
 
 // sized returns the instance for each size. The rank is checked once, at the largest.

@@ -2,6 +2,7 @@ package native
 
 /*
 #cgo pkg-config: openblas lapacke
+#cgo linux LDFLAGS: -ldl
 #include <lapacke.h>
 
 char *openblas_get_config(void);

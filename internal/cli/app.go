@@ -118,9 +118,7 @@ func (a *app) action(work func(args []string) error) func(*cobra.Command, []stri
 				a.threads = min(granted, available)
 			}
 		}
-		if a.threads < available { // gonum's kernels take all the threads that Go has
-			defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(a.threads))
-		}
+		defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(a.processors(available)))
 		if err := work(args); err != nil {
 			return err
 		}
@@ -134,6 +132,17 @@ func (a *app) given(flag string) bool { return a.command.Flags().Changed(flag) }
 // note tells the user of something that is not a result.
 func (a *app) note(format string, args ...any) {
 	a.log.printf("note: %s\n", plain(fmt.Sprintf(format, args...)))
+}
+
+// processors is the GOMAXPROCS for the work. gonum's kernels take all that Go has, so they get no
+// more than the threads. With OpenBLAS one is spare: if none is idle, Go's scheduler takes a
+// processor from every call into C that lasts over 20 µs, which costs a search a tenth of its speed.
+func (a *app) processors(available int) int {
+	count := min(a.threads, available)
+	if mesp.Native() && a.settings.Kernels != string(mesp.Gonum) && a.command.Name() != "bench" && a.command.Name() != "verify" {
+		count++
+	}
+	return count
 }
 
 func (a *app) engine() mesp.Engine {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"runtime"
 	"syscall"
 	"time"
 )
@@ -20,6 +21,9 @@ func (i interruption) status() int   { return exitSignal + int(i.signal) }
 
 // Main runs the program on the process's arguments and streams, and returns its exit status.
 func Main() int {
+	// Small problems would otherwise collect garbage every few milliseconds. These pages are never
+	// touched, so they take no memory.
+	defer runtime.KeepAlive(make([]byte, 32<<20))
 	ctx, cancel := context.WithCancelCause(context.Background())
 	defer cancel(nil)
 	a := newApp(ctx, os.Args[1:], os.Stdout, os.Stderr)
