@@ -88,11 +88,15 @@ func rebalance(x []float64, s float64) {
 			x[j] = v * factor / (v*factor + (1 - v))
 		}
 	}
-	sum, n := floats.Sum(x), float64(len(x))
+	sum, n := floats.Sum(x), float64(floats.Count(func(v float64) bool { return v > 0 }, x))
+	sparse := n >= s
+	if !sparse {
+		n = float64(len(x))
+	}
 	for j, v := range x {
 		if sum > s {
 			x[j] = v * s / sum
-		} else {
+		} else if sum < s && (v > 0 || !sparse) {
 			x[j] = 1 - (1-v)*(n-s)/(n-sum)
 		}
 	}

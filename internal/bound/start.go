@@ -118,6 +118,7 @@ func (s *starter) point(mix Mix) []float64 {
 		for j, a := range s.at {
 			s.x[j] = min(1-margin, max(margin, float64(s.warm.x[a])))
 		}
+		s.widen()
 	case 3*r.S > r.N() || mix.Has(LinxDouble) || slices.ContainsFunc(mix, Kind.Complementary):
 		return nil
 	default:
@@ -128,6 +129,22 @@ func (s *starter) point(mix Mix) []float64 {
 		}
 	}
 	return s.x
+}
+
+// widen adds greedy's sites to a sparse x whose support is too small for s. The solver would spread
+// the rest over all sites, and pay for their number cubed.
+func (s *starter) widen() {
+	r := s.reduced
+	support := floats.Count(func(x float64) bool { return x > 0 }, s.x)
+	if support > r.S || 3*r.S > r.N() {
+		return
+	}
+	s.runGreedy()
+	for _, j := range s.greedy.Order {
+		if s.x[j] == 0 && support < r.S+2 {
+			s.x[j], support = 0.5, support+1
+		}
+	}
 }
 
 // gamma returns the first γ. The good start 1/λₛ² needs O(n³); greedy's last pivot stands in for λₛ.
