@@ -28,6 +28,15 @@ func (c *Checkpoint) Open() int { return c.state.Open() }
 // Nodes counts the nodes that have been searched.
 func (c *Checkpoint) Nodes() int64 { return c.state.Nodes }
 
+// UpperBound bounds the subsets that this search, or this part alone, covers or has found.
+func (c *Checkpoint) UpperBound() float64 {
+	bound := c.state.Rest()
+	for _, s := range c.state.Solutions {
+		bound = max(bound, s.Value)
+	}
+	return bound
+}
+
 // Part reports whether this is a trunk or a part from Split, and not a whole search.
 func (c *Checkpoint) Part() bool { return len(c.state.Part) > 0 }
 

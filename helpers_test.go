@@ -35,9 +35,6 @@ func problem(tb testing.TB, c mat.Symmetric, s int) *mesp.Problem {
 
 func constrain(tb testing.TB, p *mesp.Problem, a *mat.Dense, b []float64) *mesp.Problem {
 	tb.Helper()
-	if a == nil {
-		return p
-	}
 	p, err := p.WithConstraints(a, b)
 	require.NoError(tb, err)
 	return p

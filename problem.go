@@ -57,8 +57,11 @@ func (p *Problem) WithSize(s int) (*Problem, error) { return wrap(p.in.WithSize(
 // WithConstraints adds the rows of Ax ≤ b, where x is 1 at the chosen sites and 0 elsewhere. A row
 // counts as satisfied if aᵀx − b ≤ 1e-13·(|a|ᵀx + |b|).
 func (p *Problem) WithConstraints(a mat.Matrix, b []float64) (*Problem, error) {
-	if a == nil {
-		return nil, inputErrorf("the constraint matrix is nil")
+	if d, ok := a.(*mat.Dense); a == nil || ok && d == nil {
+		a = new(mat.Dense)
+	}
+	if count, _ := a.Dims(); count == 0 && len(b) == 0 {
+		return p, nil
 	}
 	rows := lapack.NewMatrix(a.Dims())
 	for i := range rows.Rows {

@@ -7,6 +7,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/mesp-solver/mesp/internal/bound"
 	"github.com/mesp-solver/mesp/internal/proof"
 	"github.com/mesp-solver/mesp/internal/search"
 )
@@ -61,8 +62,8 @@ type Progress struct {
 
 // Solve proves an optimum by parallel branch-and-bound. With one thread, a run can be repeated exactly.
 //
-// The result of a part from Split is about that part alone: optimal means that it holds nothing better,
-// and infeasible that it holds nothing. Only Merge speaks for the whole.
+// A part from Split proves nothing about the whole problem, so its result has no finite upper bound, and
+// is never optimal or infeasible. Its last Checkpoint tells how far it is, and Merge speaks for the whole.
 //
 // If the proof or a checkpoint cannot be written, the search stops, and Solve returns the error
 // together with the valid result so far.
@@ -78,14 +79,18 @@ func Solve(ctx context.Context, p *Problem, o SolveOptions) (*Result, error) {
 	if state == nil {
 		return nil, public(err)
 	}
-	if err == nil && state.OnlySingular() && len(state.Part) == 0 {
+	whole := len(state.Part) == 0
+	if err == nil && whole && state.OnlySingular() {
 		return nil, errOnlySingular
 	}
 	if err == nil {
 		err = writeProof(o.Proof, state.Claim().Append(nil))
 	}
 	r := stateResult(p, state)
-	r.conclude(ctx, state.Settled() && !state.OnlySingular(), o.NodeLimit > 0 && state.Nodes-before >= o.NodeLimit)
+	if !whole {
+		r.UpperBound = math.Inf(1)
+	}
+	r.conclude(ctx, whole && state.Settled() && !state.OnlySingular(), o.NodeLimit > 0 && state.Nodes-before >= o.NodeLimit)
 	if err != nil && r.Status != StatusOptimal && r.Status != StatusInfeasible {
 		r.Status = StatusInterrupted
 	}
@@ -115,8 +120,6 @@ func (o *SolveOptions) check() error {
 		return inputErrorf("a limit cannot be negative")
 	case o.Solver == LBFGS:
 		return inputErrorf("the solver lbfgs is only for comparing bounds")
-	case o.Bound == "spectral":
-		return inputErrorf("the spectral bound gives nothing to branch on; fact is never weaker")
 	}
 	return nil
 }
@@ -134,7 +137,9 @@ func (o *SolveOptions) prepare(p *Problem) (state *search.State, c search.Config
 		if err != nil {
 			return nil, c, err
 		}
-		c.Mix = list[0].Mix
+		if c.Mix = list[0].Mix; c.Mix.Has(bound.Spectral) {
+			return nil, c, inputErrorf("the spectral bound gives nothing to branch on; fact is never weaker")
+		}
 	}
 	c.Threads, c.Seed, c.NodeLimit, c.NoHeuristics, c.Proof = o.Threads, o.Seed, o.NodeLimit, o.NoHeuristics, o.Proof
 	o.connect(&c)

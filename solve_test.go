@@ -174,3 +174,22 @@ func TestSweepMatchesSingleBounds(t *testing.T) {
 		}
 	}
 }
+
+// Above order 4096 the matrix is used in place, without its ridge and floor.
+func TestALargeMatrixWithZeroRows(t *testing.T) {
+	if testing.Short() {
+		t.Skip("skipped: needs a large matrix")
+	}
+	small := testkit.Wishart(testkit.Rand(1), 12, 14)
+	p := problem(t, testkit.Symmetric(4100, func(i, j int) float64 {
+		if i >= 12 {
+			return 0
+		}
+		return small.At(i, j)
+	}), 5)
+	want := testkit.Enumerate(small, 5, nil, nil)[0]
+	found, err := mesp.Heuristic(t.Context(), p, mesp.HeuristicOptions{})
+	require.NoError(t, err)
+	require.InDelta(t, newton(t, problem(t, small, 5), "fact"), found.UpperBound, 1e-5)
+	require.Equal(t, want.Sites, solve(t, p, mesp.SolveOptions{}).Selected)
+}

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"io/fs"
 	"os"
 
@@ -51,9 +50,9 @@ func (s *Search) readWhole(proving bool) (err error) {
 	if err := s.resume.Check(s.problem); err != nil {
 		return refuse(s.path, err)
 	}
-	// A part that was resumed by itself would pass for the whole search. Merge knows one from the other.
-	if _, err := mesp.Merge(s.problem, []*mesp.Checkpoint{s.resume}, nil); err != nil {
-		return refuse(s.path, fmt.Errorf("it cannot be resumed by itself; a part of a job needs --job (%w)", err))
+	// A part that was resumed by itself would drop out of its job.
+	if s.resume.Part() {
+		return refuse(s.path, errors.New("it cannot be resumed by itself; a part of a job needs --job"))
 	}
 	switch {
 	case proving && !s.resume.Proved():
@@ -125,11 +124,11 @@ func (s *Search) save(path string, c *mesp.Checkpoint) error {
 	return err
 }
 
-// Finished reports whether the checkpoint on the disk has no work left.
-func (s *Search) Finished() bool {
-	c := cmp.Or(s.saved, s.resume)
-	return c != nil && c.Open() == 0
-}
+// Latest returns the checkpoint that is on the disk, or nil.
+func (s *Search) Latest() *mesp.Checkpoint { return cmp.Or(s.saved, s.resume) }
+
+// Finished reports whether that has no work left.
+func (s *Search) Finished() bool { return s.Latest() != nil && s.Latest().Open() == 0 }
 
 // Close releases the files and the lock.
 func (s *Search) Close() {

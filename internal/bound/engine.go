@@ -154,12 +154,17 @@ func (e *Engine) finish(result *nlp.Result, mix Mix) *Outcome {
 	*out = Outcome{Result: *result, Mix: mix}
 	cancellation := 0.0
 	for j, x := range out.X {
-		cancellation += x * (r.Magnitude[j]/r.C.At(j, j) - 1) / float64(r.S)
+		if x > 0 && r.Magnitude[j] > 0 {
+			cancellation += x * math.Abs(r.Magnitude[j]/r.C.At(j, j)-1) / float64(r.S)
+		}
 	}
-	slack := fixingMargin + r.OffsetError + out.Allowance*math.Abs(cancellation)
+	slack := fixingMargin + r.OffsetError + out.Allowance*cancellation
 	if !out.Infeasible {
 		out.Bound += r.Offset + slack
 		out.Allowance += slack
+	}
+	if math.IsNaN(out.Bound) {
+		out.Bound = math.Inf(1)
 	}
 	out.Value += r.Offset
 	for i, k := range mix {
@@ -175,7 +180,7 @@ func (e *Engine) finish(result *nlp.Result, mix Mix) *Outcome {
 func (e *Engine) Diagonal(r *instance.Reduced) *Outcome {
 	e.r, e.slope = r, lapack.Grow(e.slope, r.N())
 	for j := range e.slope {
-		e.slope[j] = math.Log(max(0, r.C.At(j, j)) + 16*lapack.Roundoff*r.Magnitude[j])
+		e.slope[j] = math.Log(max(r.Floor, r.C.At(j, j)) + 16*lapack.Roundoff*r.Magnitude[j])
 	}
 	cert := e.certifier.Certify(&nlp.Polytope{N: r.N(), S: r.S, A: r.A, B: r.B}, 0, 0, e.slope)
 	return e.finish(&nlp.Result{Certificate: *cert, Value: math.Inf(-1)}, nil)

@@ -86,8 +86,8 @@ func (a *app) solvePart() error {
 	in := a.adopt(j)
 	saved, err := j.OpenPart(a.part)
 	if idle, ok := errors.AsType[*batch.IdleError](err); ok {
-		nothing := &mesp.Result{N: in.N(), S: in.S(), Status: mesp.StatusInfeasible, LowerBound: math.Inf(-1), UpperBound: math.Inf(-1)}
-		a.printPart(in, nothing, true, "has nothing to do: "+idle.Reason)
+		nothing := &mesp.Result{N: in.N(), S: in.S(), Status: mesp.StatusNodeLimit, LowerBound: math.Inf(-1), UpperBound: math.Inf(1)}
+		a.printPart(in, nothing, math.Inf(-1), true, "has nothing to do: "+idle.Reason)
 		return nil
 	} else if err != nil {
 		return err
@@ -106,12 +106,12 @@ func (a *app) solvePart() error {
 	if !saved.Finished() {
 		state = "is not finished"
 	}
-	a.printPart(in, r, saved.Finished(), fmt.Sprintf("%s, after %s", state, count(r.Nodes, "node")))
+	a.printPart(in, r, saved.Latest().UpperBound(), saved.Finished(), fmt.Sprintf("%s, after %s", state, count(r.Nodes, "node")))
 	return err
 }
 
 // printPart says nothing that could be taken for a claim about the whole problem.
-func (a *app) printPart(in *instance, r *mesp.Result, finished bool, state string) {
+func (a *app) printPart(in *instance, r *mesp.Result, bound float64, finished bool, state string) {
 	if !a.json {
 		a.out.printf("Part %d %s.\n", a.part, state)
 		if r.Selected != nil {
@@ -120,15 +120,7 @@ func (a *app) printPart(in *instance, r *mesp.Result, finished bool, state strin
 		a.out.printf("For the whole problem: %s\n", plain(batch.CommandLine([]string{program, "merge", a.job})))
 		return
 	}
-	whole := *r
-	whole.UpperBound = math.Inf(1)
-	switch r.Status {
-	case mesp.StatusOptimal:
-		whole.Status = mesp.StatusFeasible
-	case mesp.StatusInfeasible:
-		whole.Status = mesp.StatusNodeLimit // as for any other run that has no subset and proves nothing
-	}
-	out := partResult{a.newResult(in, &whole), a.part, finished, number(r.UpperBound)}
+	out := partResult{a.newResult(in, r), a.part, finished, number(bound)}
 	out.Notes = append(out.Notes, fmt.Sprintf("part %d %s; only merge speaks for the whole problem", a.part, state))
 	printJSON(a.out, out)
 }

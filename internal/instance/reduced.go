@@ -22,6 +22,7 @@ type Reduced struct {
 	Sites, Ones []int     // the original indices of the free sites and of those that are In
 	Rows        []int     // and of the rows
 	RowScale    []float64 // what each row was multiplied by
+	Floor       float64   // the variance that stands in for zero
 	Exponent    int       // C has been multiplied by 2^−Exponent
 
 	// Magnitude is, for each site, the size of the terms that cancelled to give its variance.
@@ -49,7 +50,7 @@ func (r *Reduced) Lift(subset []int) []int {
 // returns false if the sites that are In have no Cholesky factor in spite of the ridge.
 func (in *Instance) Reduce(k *lapack.Kernels, fixed []int8, r *Reduced) bool {
 	r.Sites, r.Ones = Sites(r.Sites[:0], fixed, Free), Sites(r.Ones[:0], fixed, In)
-	r.S, r.Exponent = in.S-len(r.Ones), in.Exponent
+	r.S, r.Floor, r.Exponent = in.S-len(r.Ones), in.Floor, in.Exponent
 	r.Offset = float64(in.S*in.Exponent) * math.Ln2
 	r.OffsetError = 0
 	r.Magnitude = lapack.Grow(r.Magnitude, r.N())
