@@ -14,6 +14,8 @@ const (
 	negligible = 1e-5
 	// droppingRounds is how long variables may leave the working set; after that it only grows.
 	droppingRounds = 4
+	// A BFGS solve that ends with a gap above restartGap is started again, up to bfgsRestarts times.
+	bfgsRestarts, restartGap = 3, 8e-8
 	// rowRelaxation gives an interior to a polytope that has none.
 	rowRelaxation = 1e-11
 )
@@ -38,7 +40,7 @@ func (o *Ipopt) Solve(ctx context.Context, p *Problem, s Settings) (*Result, err
 	if err := o.begin(p, s.Sharp, 0); err != nil {
 		return nil, err
 	}
-	for round := 0; ; round++ {
+	for round, restarts := 0, 0; ; round++ {
 		cert := o.certify()
 		if s.met(&o.best) || o.best.Iterations >= s.MaxIterations || ctx.Err() != nil {
 			break
@@ -48,9 +50,12 @@ func (o *Ipopt) Solve(ctx context.Context, p *Problem, s Settings) (*Result, err
 			previous = nil
 		}
 		if o.chooseSet(round, cert); subset(o.set, previous) {
-			break
+			// BFGS can lose its way short of the optimum, and a fresh estimate then gets there.
+			if restarts++; !o.BFGS || restarts > bfgsRestarts || o.best.Bound-o.best.Value < restartGap {
+				break
+			}
 		}
-		if err := o.round(ctx, s); err != nil {
+		if err := o.round(ctx, s, restarts > 0); err != nil {
 			return nil, err
 		}
 		if !o.eval(o.x, 0) {
@@ -86,7 +91,7 @@ func (o *Ipopt) chooseSet(round int, cert *Certificate) {
 }
 
 // round runs Ipopt on the working set and leaves its answer in x and α.
-func (o *Ipopt) round(ctx context.Context, s Settings) error {
+func (o *Ipopt) round(ctx context.Context, s Settings, restart bool) error {
 	p, size := o.p, len(o.set)
 	prog := newProgram(ctx, o, s)
 	task := native.Task{Program: prog, NoHessian: o.BFGS && size > denseBFGSLimit, Log: o.Log}
@@ -104,7 +109,7 @@ func (o *Ipopt) round(ctx context.Context, s Settings) error {
 			task.RowLower, task.RowUpper = append(task.RowLower, -native.Infinity), append(task.RowUpper, 0)
 		}
 	}
-	task.Options = append([]native.Option{
+	task.Options = []native.Option{
 		{Name: "tol", Value: "1e-10"},
 		{Name: "constr_viol_tol", Value: "1e-10"},
 		{Name: "max_iter", Value: "1000"},
@@ -114,7 +119,11 @@ func (o *Ipopt) round(ctx context.Context, s Settings) error {
 		// The models are defined only inside the box.
 		{Name: "bound_relax_factor", Value: "0"},
 		{Name: "honor_original_bounds", Value: "yes"},
-	}, o.Options...)
+	}
+	if restart {
+		task.Options = append(task.Options, native.Option{Name: "bound_push", Value: "1e-7"}, native.Option{Name: "bound_frac", Value: "1e-7"})
+	}
+	task.Options = append(task.Options, o.Options...)
 
 	out, err := native.SolveIpopt(task)
 	if err != nil {

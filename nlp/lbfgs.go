@@ -35,7 +35,7 @@ func (l *LBFGS) Solve(ctx context.Context, p *Problem, s Settings) (*Result, err
 		theta[j] = math.Asin(math.Sqrt(x))
 	}
 	done := func() bool { return s.met(&l.best) || l.best.Iterations >= s.MaxIterations || ctx.Err() != nil }
-	penalty, threshold := 10/float64(p.S), 1e-3
+	penalty, threshold, previous := 10/float64(min(p.S, p.N-p.S)), 1e-3, math.Inf(1)
 	for round := 0; round < 30 && !done(); round++ {
 		problem := l.lagrangian(tau, penalty)
 		problem.Status = func() (optimize.Status, error) {
@@ -46,12 +46,16 @@ func (l *LBFGS) Solve(ctx context.Context, p *Problem, s Settings) (*Result, err
 		}
 		// A failed line search still returns the best point, and only the certificate judges it.
 		r, _ := optimize.Minimize(problem, theta, &optimize.Settings{GradientThreshold: threshold,
-			Converger: &optimize.FunctionConverge{Iterations: 10}}, &optimize.LBFGS{Store: 30})
+			Converger: optimize.NeverTerminate{}}, &optimize.LBFGS{Store: 30, Linesearcher: new(slopeSearch)})
 		if r == nil || !isFinite(r.F) {
 			break
 		}
 		theta, threshold = r.X, threshold/30
-		tau += penalty * l.place(theta)
+		excess := l.place(theta)
+		if tau += penalty * excess; math.Abs(excess) > max(previous/4, 1e-9) {
+			penalty *= 4
+		}
+		previous = math.Abs(excess)
 	}
 	return l.result()
 }
@@ -89,4 +93,33 @@ func (l *LBFGS) lagrangian(tau, penalty float64) optimize.Problem {
 			grad[j] = (tau + penalty*excess - l.slope[j]) * math.Sin(2*t)
 		}
 	}}
+}
+
+// slopeSearch is a line search on the approximate Wolfe conditions of Hager and Zhang. gonum's own
+// compare values, which stop changing at a gradient of about 1e-7, before the gap is closed.
+type slopeSearch struct {
+	value, slope    float64 // at the start
+	low, step, high float64
+	tries           int
+}
+
+func (s *slopeSearch) Init(value, slope, step float64) optimize.Operation {
+	*s = slopeSearch{value: value, slope: slope, step: step, high: math.Inf(1)}
+	return optimize.FuncEvaluation | optimize.GradEvaluation
+}
+
+func (s *slopeSearch) Iterate(value, slope float64) (optimize.Operation, float64, error) {
+	switch s.tries++; {
+	case !(value <= s.value+1e-9 && slope <= -0.9*s.slope):
+		s.high = s.step
+	case slope < 0.9*s.slope:
+		s.low = s.step
+	default:
+		return optimize.MajorIteration, s.step, nil
+	}
+	if s.tries > 30 {
+		return optimize.NoOperation, s.step, optimize.ErrLinesearcherFailure
+	}
+	s.step = min(4*s.step, (s.low+s.high)/2)
+	return optimize.FuncEvaluation | optimize.GradEvaluation, s.step, nil
 }

@@ -195,3 +195,13 @@ func TestNewtonAllocatesNothingOnceWarm(t *testing.T) {
 		require.InDelta(t, r.Value, r.Bound, 1e-7)
 	}
 }
+
+func TestLBFGSReachesTheSameBound(t *testing.T) {
+	p := &nlp.Problem{Polytope: nlp.Polytope{N: 4, S: 2}, Pieces: []nlp.Function{&bowl{centre: []float64{2, 0.6, 0.2, -1}}}}
+	r, err := new(nlp.LBFGS).Solve(t.Context(), p, nlp.Settings{})
+	require.NoError(t, err)
+	require.InDelta(t, -1.01, r.Bound, 1e-8)
+	p.FreeWeights = true
+	_, err = new(nlp.LBFGS).Solve(t.Context(), p, nlp.Settings{})
+	require.ErrorIs(t, err, nlp.ErrUnsupported)
+}
