@@ -4,12 +4,13 @@ import (
 	"bytes"
 	"fmt"
 	"runtime"
-	"slices"
+	"sync"
 	"testing"
 
 	"github.com/stretchr/testify/require"
 
 	"github.com/mesp-solver/mesp"
+	"github.com/mesp-solver/mesp/internal/testkit"
 )
 
 func span(first, last, step int) (sizes []int) {
@@ -99,25 +100,37 @@ func BenchmarkGamma(b *testing.B) {
 // BenchmarkSplit runs the parts of a split one after another. The speed-up is a projection: the time of
 // one search on one core, over that of the split plus the slowest part.
 func BenchmarkSplit(b *testing.B) {
-	for _, c := range [][3]int{{90, 45, 16}, {124, 60, 16}, {124, 60, 64}, {124, 60, 256}, {124, 60, 1024}} {
-		b.Run(fmt.Sprintf("n=%d/s=%d/parts=%d", c[0], c[1], c[2]), func(b *testing.B) {
-			p := benchmark(b, c[0], c[1], false)
-			for b.Loop() {
-				whole := solve(b, p, mesp.SolveOptions{Engine: threads(1)})
-				before := b.Elapsed()
-				trunk, parts, err := mesp.Split(b.Context(), p, c[2], mesp.SolveOptions{Engine: threads(1)})
-				require.NoError(b, err)
-				splitting, total, nodes, slowest := b.Elapsed()-before, 0.0, []float64(nil), 0.0
-				for _, part := range parts {
-					r := solve(b, p, mesp.SolveOptions{Engine: threads(1), Resume: part})
-					total, nodes, slowest = total+float64(r.Nodes), append(nodes, float64(r.Nodes)), max(slowest, r.Elapsed.Seconds())
+	for name, c := range map[string]struct {
+		problem *mesp.Problem
+		parts   []int
+	}{
+		"n=90":      {benchmark(b, 90, 45, false), []int{16}},
+		"n=124":     {benchmark(b, 124, 70, true), []int{16, 64, 256, 1024}},
+		"synthetic": {problem(b, testkit.Wishart(testkit.Rand(1), 62, 77), 31), []int{16, 64, 256, 1024}},
+	} {
+		whole := sync.OnceValue(func() *mesp.Result { return solve(b, c.problem, mesp.SolveOptions{Engine: threads(1)}) })
+		for _, count := range c.parts {
+			b.Run(fmt.Sprintf("%s/parts=%d", name, count), func(b *testing.B) {
+				for b.Loop() {
+					measureSplit(b, c.problem, count, whole())
 				}
-				b.ReportMetric(float64(len(parts)), "parts")
-				b.ReportMetric(float64(trunk.Nodes())/float64(whole.Nodes), "trunk-share")
-				b.ReportMetric((total+float64(trunk.Nodes()))/float64(whole.Nodes), "nodes-ratio")
-				b.ReportMetric(slices.Max(nodes)*float64(len(nodes))/total, "largest/mean")
-				b.ReportMetric(whole.Elapsed.Seconds()/(splitting.Seconds()+slowest), "projected-speedup")
-			}
-		})
+			})
+		}
 	}
+}
+
+func measureSplit(b *testing.B, p *mesp.Problem, count int, whole *mesp.Result) {
+	before := b.Elapsed()
+	trunk, parts, err := mesp.Split(b.Context(), p, count, mesp.SolveOptions{Engine: threads(1)})
+	require.NoError(b, err)
+	splitting, total, largest, slowest := (b.Elapsed() - before).Seconds(), 0.0, 0.0, 0.0
+	for _, part := range parts {
+		r := solve(b, p, mesp.SolveOptions{Engine: threads(1), Resume: part})
+		total, largest, slowest = total+float64(r.Nodes), max(largest, float64(r.Nodes)), max(slowest, r.Elapsed.Seconds())
+	}
+	b.ReportMetric(float64(len(parts)), "parts")
+	b.ReportMetric(float64(whole.Nodes), "nodes")
+	b.ReportMetric((total+float64(trunk.Nodes()))/float64(whole.Nodes), "nodes-ratio")
+	b.ReportMetric(largest*float64(len(parts))/total, "largest/mean")
+	b.ReportMetric(whole.Elapsed.Seconds()/(splitting+slowest), "projected-speedup")
 }
