@@ -193,3 +193,13 @@ func TestALargeMatrixWithZeroRows(t *testing.T) {
 	require.InDelta(t, newton(t, problem(t, small, 5), "fact"), found.UpperBound, 1e-5)
 	require.Equal(t, want.Sites, solve(t, p, mesp.SolveOptions{}).Selected)
 }
+
+// These are too large to enumerate, so the independent checker is the judge.
+func TestLargerHardInstancesAreProven(t *testing.T) {
+	for seed := range testkit.Scale(27, 9) {
+		rng := testkit.Rand(seed)
+		c, largest := testkit.Families[seed%len(testkit.Families)].Make(rng, 18+rng.IntN(8))
+		s := 1 + rng.IntN(min(largest, problem(t, c, 1).Rank()))
+		require.Equal(t, mesp.StatusOptimal, solveAndVerify(t, problem(t, c, s), mesp.SolveOptions{Top: 1 + seed%2}).Status, seed)
+	}
+}

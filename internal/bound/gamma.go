@@ -28,7 +28,7 @@ func (e *Engine) searchGamma(ctx context.Context, t Task) (*nlp.Result, error) {
 	best, iterations := &nlp.Result{Certificate: nlp.Certificate{Bound: math.Inf(1)}}, 0
 	low, high := math.Inf(-1), math.Inf(1)
 	w, lastW, lastSlope := math.Log(e.gamma()), 0.0, 0.0
-	for i := range gammaSolves {
+	for i := 0; i == 0 || i < gammaSolves && ctx.Err() == nil; i++ {
 		e.linx.SetGamma(math.Exp(w), false)
 		result, err := e.run(ctx, t.Mix, t.Settings)
 		if i > 0 && errors.Is(err, nlp.ErrUndefined) {
@@ -43,7 +43,7 @@ func (e *Engine) searchGamma(ctx context.Context, t Task) (*nlp.Result, error) {
 		if secant := (slope - lastSlope) / (w - lastW); i > 0 && secant > 0 {
 			curvature = secant
 		}
-		if !(slope*slope/curvature/2 > gammaGain) || result.Infeasible || ctx.Err() != nil {
+		if !(slope*slope/curvature/2 > gammaGain) || result.Infeasible {
 			break
 		}
 		if lastW, lastSlope = w, slope; slope > 0 {
