@@ -238,7 +238,8 @@ func (a *app) timeBound(p *mesp.Problem, bound string, column benchColumn, repea
 	}
 	for round := range rounds {
 		o.TimeKernels = round == repeats
-		r, err := mesp.Bound(a.ctx, p, o)
+		// An interrupted run is of no use, so there is no need to wait for the end of its iteration.
+		r, err := abandonable(a.ctx, func() (*mesp.BoundResult, error) { return mesp.Bound(a.ctx, p, o) })
 		switch {
 		case a.ctx.Err() != nil:
 			return run, a.ctx.Err()

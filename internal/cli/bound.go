@@ -3,19 +3,16 @@ package cli
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"io"
-	"os"
 	"strconv"
 	"strings"
-	"unicode"
 
 	"github.com/spf13/cobra"
 
 	"github.com/mesp-solver/mesp"
+	"github.com/mesp-solver/mesp/internal/dataio"
 )
-
-// longestPoint is ample for a number at each of the most sites that can be read.
-const longestPoint = 4 << 20
 
 type boundFlags struct {
 	lower float64
@@ -71,8 +68,8 @@ func (a *app) bound(path string, own boundFlags) error {
 		o.LowerBound = &own.lower
 	}
 	if own.point != "" {
-		if o.Point, err = readPoint(own.point); err != nil {
-			return usagef("--point %s: %v", own.point, err)
+		if o.Point, err = dataio.ReadPoint(own.point, in.N()); err != nil {
+			return fmt.Errorf("--point: %w", err)
 		}
 	}
 	var proof bytes.Buffer // held back, so that a full disk cannot cost the result
@@ -99,52 +96,6 @@ func (a *app) bound(path string, own boundFlags) error {
 	}
 	err = a.files.write(a.proof, func(w io.Writer) error { _, err := proof.WriteTo(w); return err })
 	return errors.Join(err, a.draw(a.boundsPage(in, []*boundRow{row})))
-}
-
-// openInput opens a file, or standard input for "-".
-func openInput(path string) (io.ReadCloser, error) {
-	if path == "-" {
-		return io.NopCloser(os.Stdin), nil
-	}
-	if info, err := os.Stat(path); err == nil && info.IsDir() {
-		return nil, usagef("%s is a folder", path)
-	}
-	f, err := os.Open(path)
-	if err != nil {
-		return nil, usagef("%v", err)
-	}
-	return f, nil
-}
-
-func readPoint(path string) ([]float64, error) {
-	f, err := openInput(path)
-	if err != nil {
-		return nil, err
-	}
-	defer func() { _ = f.Close() }()
-	text, err := io.ReadAll(io.LimitReader(f, longestPoint+1))
-	if err != nil {
-		return nil, err
-	}
-	if len(text) > longestPoint {
-		return nil, errors.New("the file is too large for a point")
-	}
-	return parsePoint(string(text))
-}
-
-// parsePoint reads numbers between blanks or commas; a JSON array will do.
-func parsePoint(text string) (x []float64, err error) {
-	for field := range strings.FieldsFuncSeq(text, func(r rune) bool { return unicode.IsSpace(r) || strings.ContainsRune(",[]\ufeff", r) }) {
-		v, err := strconv.ParseFloat(field, 64)
-		if err != nil || !(v >= 0 && v <= 1) {
-			return nil, usagef("entry %d is %.40q, which is not a number between 0 and 1", len(x)+1, field)
-		}
-		x = append(x, v)
-	}
-	if len(x) == 0 {
-		return nil, errors.New("the file holds no numbers")
-	}
-	return x, nil
 }
 
 func (a *app) printBounds(in *instance, row *boundRow) {

@@ -107,6 +107,10 @@ func (a *app) checkFlags() error {
 		return usagef("--checkpoint-every needs --checkpoint")
 	case a.given("part") && a.job == "":
 		return usagef("--part needs --job")
+	case a.given("sites-sheet") && a.input.sites == "":
+		return usagef("--sites-sheet needs --sites, even if that is the same workbook")
+	case a.given("constraints-sheet") && a.input.constraints == "":
+		return usagef("--constraints-sheet needs --constraints, even if that is the same workbook")
 	}
 	if a.given("gap") && s.Gap == 0 {
 		s.Gap = math.SmallestNonzeroFloat64
@@ -123,6 +127,13 @@ func (a *app) checkFlags() error {
 			empty = usagef("--%s is empty", f.Name)
 		}
 	})
+	blank := func(list string) bool { return strings.Trim(list, ", \t") == "" }
+	switch {
+	case slices.ContainsFunc(a.input.keep, blank):
+		return usagef("--keep is empty")
+	case slices.ContainsFunc(a.input.exclude, blank):
+		return usagef("--exclude is empty")
+	}
 	return empty
 }
 

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/spf13/pflag"
 
@@ -18,6 +19,8 @@ const (
 	largeOrder = 4096
 	// rankOrder is the order up to which the rank at the file's precision takes under a second to find.
 	rankOrder = 1000
+	// slowOrder is the order from which a bound with O(n³) work in each iteration deserves a note.
+	slowOrder = 1000
 )
 
 // inputFlags say what the problem is.
@@ -105,6 +108,18 @@ func (a *app) load(path string, s int) (*instance, error) {
 	return a.pose(in, s)
 }
 
+// noteDenseBounds warns of the named bounds that cannot use the sparsity of x.
+func (a *app) noteDenseBounds(p *mesp.Problem) {
+	keep, exclude := p.Fixed()
+	n, named := p.N()-len(keep)-len(exclude), strings.Split(strings.ToLower(strings.Join(a.settings.Bounds, "+")), "+")
+	for _, name := range []string{"fact-comp", "aug-fact-comp", "linx-double"} {
+		if n >= slowOrder && slices.ContainsFunc(named, func(s string) bool { return strings.TrimSpace(s) == name }) {
+			a.note("%s works on dense matrices of order up to %d in every iteration, which is slow and delays a stop; "+
+				"fact is far cheaper when s is small", name, n)
+		}
+	}
+}
+
 // read reads the matrix and all that goes with it.
 func (a *app) read(path string) (*input, error) {
 	f, o := &a.input, a.input.options
@@ -168,6 +183,9 @@ func (a *app) pose(in *input, s int) (*instance, error) {
 	}
 	for _, note := range in.notes() {
 		a.note("%s", note)
+	}
+	if err == nil {
+		a.noteDenseBounds(p)
 	}
 	return &instance{Problem: p, source: in.matrix.Path, sites: in.sites, notes: in.notes()}, err
 }

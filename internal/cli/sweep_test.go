@@ -104,13 +104,3 @@ func FuzzParseSizes(f *testing.F) {
 		}
 	})
 }
-
-func FuzzParsePoint(f *testing.F) {
-	f.Add("[0.5, 1e-3]\n1")
-	f.Fuzz(func(t *testing.T, text string) {
-		x, _ := parsePoint(text)
-		for _, v := range x {
-			require.True(t, v >= 0 && v <= 1)
-		}
-	})
-}

@@ -197,22 +197,12 @@ func constraintColumns(t *table, m *Matrix, o Options, log *notes) (columns []in
 	if err != nil {
 		return nil, 0, err
 	}
-	n, top, all := m.C.SymmetricDim(), t.sample[0].filled(), slices.Concat(m.Names, m.Dropped)
-	finder := newNameFinder(all)
-	// places maps each site that the cells name to its position among those.
-	places := func(cells []string) map[int]int {
-		at := make(map[int]int)
-		for _, cell := range cells {
-			if i := finder.find(cell); i >= 0 {
-				if _, again := at[i]; !again {
-					at[i] = len(at)
-				}
-			}
-		}
-		return at
-	}
+	n, finder := m.C.SymmetricDim(), newNameFinder(slices.Concat(m.Names, m.Dropped))
+	end := constraintTitles(titles, n, finder)
+	titles, t.sample = titles[:end], slices.Concat(titles[end:], t.sample)
+	top := t.sample[0].filled()
 	last := len(top) - 1
-	namesSites := len(t.sample) > 1 && last >= n && (len(places(top[:last])) >= n || (positional(top[:last]) && strings.EqualFold(top[last], "b")))
+	namesSites := len(t.sample) > 1 && last >= n && (len(finder.places(top[:last])) >= n || (positional(top[:last]) && strings.EqualFold(top[last], "b")))
 	var header record
 	switch {
 	case o.Header == No:
@@ -229,8 +219,11 @@ func constraintColumns(t *table, m *Matrix, o Options, log *notes) (columns []in
 	if len(headings) > n {
 		headings = headings[:len(headings)-1] // that of b, which may also be the name of a site
 	}
-	at := places(headings)
+	at := finder.places(headings)
 	if len(at) == 0 || (positional(m.Names) && len(at) < n) {
+		if leadsWithB(header.filled()) {
+			return nil, 0, fmt.Errorf("the header on line %d has b before the coefficients; move that column to the end", header.line)
+		}
 		if headings != nil {
 			log.add(fmt.Sprintf("the header on line %d does not name the sites; the columns were taken in the order of the matrix", header.line))
 		}
@@ -244,4 +237,32 @@ func constraintColumns(t *table, m *Matrix, o Options, log *notes) (columns []in
 		columns = append(columns, j)
 	}
 	return columns, len(at), nil
+}
+
+// constraintTitles returns how many of the records above the first plain row of numbers are titles or
+// the header. The others are constraints, perhaps mistyped, and must not be passed over: all that is
+// below a header that names the sites, and all from a record that is as long as a row and ends in a number.
+func constraintTitles(above []record, n int, sites nameFinder) int {
+	end, most := len(above), 0
+	for i, r := range above {
+		cells := r.filled()
+		last, named := cells[len(cells)-1], len(sites.places(cells))
+		if len(cells) > n && numberLike.MatchString(last) &&
+			(named < n || sites.find(last) < 0 || relations[cells[len(cells)-2]] != "") {
+			return min(i, end)
+		}
+		if len(cells) >= n && 2*named > n && named >= most {
+			end, most = i+1, named
+		}
+	}
+	return end
+}
+
+// leadsWithB reports whether a header has the right-hand side first, or first after the labels.
+func leadsWithB(headings []string) bool {
+	isB := func(h string) bool { return strings.EqualFold(h, "b") || strings.EqualFold(h, "rhs") }
+	if len(headings) < 3 || isB(headings[len(headings)-1]) {
+		return false
+	}
+	return isB(headings[0]) || isB(headings[1]) && !strings.EqualFold(headings[0], "a")
 }

@@ -59,7 +59,7 @@ func openDocument(s *source, o Options, log *notes) (*document, error) {
 		return nil, fmt.Errorf("--variable applies to MATLAB and npz files, and this is %s", d.format)
 	}
 	if o.Sheet != "" && (d.table == nil || !d.table.workbook) {
-		return nil, fmt.Errorf("--sheet applies to xlsx workbooks, and this is %s", d.format)
+		return nil, fmt.Errorf("a sheet is named, but only xlsx workbooks have sheets, and this is %s", d.format)
 	}
 	return d, nil
 }

@@ -52,6 +52,19 @@ func (f nameFinder) find(name string) int {
 	return -1
 }
 
+// places maps each name that the cells hold to its position among those.
+func (f nameFinder) places(cells []string) map[int]int {
+	at := make(map[int]int)
+	for _, cell := range cells {
+		if i := f.find(cell); i >= 0 {
+			if _, again := at[i]; !again {
+				at[i] = len(at)
+			}
+		}
+	}
+	return at
+}
+
 // nameColumn returns the column whose heading says that it names the sites, or −1.
 func nameColumn(columns []Column) int {
 	return findColumn(columns, "name", "site", "station", "site_name", "station_name", "id", "site_id", "station_id", "code", "label")

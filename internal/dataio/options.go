@@ -28,7 +28,8 @@ type Options struct {
 	Shrinkage     float64       // --shrinkage: the weight, from 0 to 1, moved to the diagonal
 	AutoShrinkage bool          // --shrinkage auto: estimate that weight from the readings
 
-	orderLimit int // replaces MaxOrder if positive
+	orderLimit int  // replaces MaxOrder if positive
+	companion  bool // the flags of the layout do not reach this file, so no message may name them
 }
 
 // Choice answers a question about a file. The empty Choice leaves it to the reader.
@@ -68,7 +69,7 @@ const DefaultMaxMissing = 0.25
 // Companion returns the options for a file of sites or constraints that goes with a matrix read
 // under o: the encoding and the decimal mark carry over, and the layout does not.
 func (o Options) Companion() Options {
-	return Options{Encoding: o.Encoding, Decimal: o.Decimal, orderLimit: o.orderLimit}
+	return Options{Encoding: o.Encoding, Decimal: o.Decimal, orderLimit: o.orderLimit, companion: true}
 }
 
 func (o Options) check() error {

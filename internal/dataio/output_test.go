@@ -100,5 +100,6 @@ func TestReducedInstanceReadsBack(t *testing.T) {
 	}
 	assert.Equal(t, []string{"2", "5", "7"}, mustRead(t, matrix.String(), Options{}).Names)
 	assert.Equal(t, []float64{-1.5}, entries(mustRead(t, matlab.String(), Options{Variable: "offset"})))
+	assert.ErrorContains(t, (&Reduced{C: r.C}).WriteMATLAB(io.Discard), "Indices has 0 entries")
 	assert.NoError(t, (&Reduced{Fixed: []int{3}}).WriteMATLAB(io.Discard))
 }

@@ -3,7 +3,6 @@ package dataio
 import (
 	"bufio"
 	"encoding/binary"
-	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -33,8 +32,11 @@ func (r *Reduced) check() error {
 	if r.A != nil {
 		rows, cols = r.A.Dims()
 	}
-	if n != len(r.Indices) || cols != n || (n > 0 && rows != len(r.B)) {
-		return errors.New("dataio: the parts of the reduced instance differ in size")
+	switch {
+	case n != len(r.Indices):
+		return fmt.Errorf("dataio: C has order %d, but Indices has %d entries; it needs the original index of each site", n, len(r.Indices))
+	case cols != n || (n > 0 && rows != len(r.B)):
+		return fmt.Errorf("dataio: A is %d×%d, but B has %d entries and C has order %d", rows, cols, len(r.B), n)
 	}
 	return nil
 }

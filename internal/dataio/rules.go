@@ -7,6 +7,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"golang.org/x/text/unicode/norm"
 )
 
 var (
@@ -29,15 +31,16 @@ var errRuleSyntax = errors.New("write a total such as cost<=100, or a count such
 // The relation is <=, >= or =. Every error is an [InputError].
 func (s *Sites) Require(rules []string) (*Constraints, error) {
 	rows := &constraintRows{n: s.n}
+	var log notes
 	for _, rule := range rules {
-		if err := s.require(strings.TrimSpace(rule), rows); err != nil {
+		if err := s.require(strings.TrimSpace(rule), rows, &log); err != nil {
 			return nil, blame("", fmt.Errorf("--require %s: %w", quote(rule), err))
 		}
 	}
-	return rows.constraints(nil), nil
+	return rows.constraints(log), nil
 }
 
-func (s *Sites) require(rule string, rows *constraintRows) error {
+func (s *Sites) require(rule string, rows *constraintRows, log *notes) error {
 	parts := ruleSyntax.FindStringSubmatch(rule)
 	if parts == nil || relations[parts[2]] == "" {
 		return errRuleSyntax
@@ -51,7 +54,7 @@ func (s *Sites) require(rule string, rows *constraintRows) error {
 		if bound < 0 || bound != math.Trunc(bound) {
 			return errors.New("a count of sites is a whole number, from 0")
 		}
-		return s.eachGroup(strings.TrimSpace(group[1]), func(group string, members []float64) {
+		return s.eachGroup(strings.TrimSpace(group[1]), log, func(group string, members []float64) {
 			rows.relate(fmt.Sprintf("count(%s)%s%v", group, relation, bound), members, relation, bound)
 		})
 	}
@@ -88,8 +91,8 @@ func (s *Sites) column(name string) (Column, error) {
 }
 
 // eachGroup visits the indicator of "column=a|b", or that of each value of "column". Values that
-// differ only in case are one value.
-func (s *Sites) eachGroup(group string, visit func(group string, members []float64)) error {
+// differ only in case, spacing or Unicode form are one value.
+func (s *Sites) eachGroup(group string, log *notes, visit func(group string, members []float64)) error {
 	name, wanted := group, ""
 	if parts := groupSyntax.FindStringSubmatch(group); parts != nil {
 		name, wanted = parts[1], parts[2]
@@ -98,11 +101,17 @@ func (s *Sites) eachGroup(group string, visit func(group string, members []float
 	if err != nil {
 		return err
 	}
+	keys := make([]string, len(c.Text))
+	for i, text := range c.Text {
+		keys[i] = groupKey(text)
+	}
+	noteLookalikes(c, keys, log)
 	// mark sets the members that have the value, and reports whether there is one.
 	mark := func(members []float64, value string) (found bool) {
 		number, _, numeric := parseNumber(value, 0)
-		for i, text := range c.Text {
-			if strings.EqualFold(text, value) || (numeric && c.Numbers[i] == number) {
+		key := groupKey(value)
+		for i := range keys {
+			if strings.EqualFold(keys[i], key) || (numeric && c.Numbers[i] == number) {
 				members[i], found = 1, true
 			}
 		}
@@ -128,4 +137,30 @@ func (s *Sites) eachGroup(group string, visit func(group string, members []float
 		}
 	}
 	return nil
+}
+
+// groupKey is a value without the differences that a reader does not see.
+func groupKey(value string) string {
+	return strings.Join(strings.Fields(norm.NFKC.String(value)), " ")
+}
+
+// noteLookalikes names the first two words of c that differ only in punctuation. They stay apart, as
+// A+ and A- must, but one of them may be a slip.
+func noteLookalikes(c Column, keys []string, log *notes) {
+	first := make(map[string]int)
+	for i, key := range keys {
+		loose := looseName(key)
+		if loose == "" || !math.IsNaN(c.Numbers[i]) {
+			continue
+		}
+		if j, seen := first[loose]; !seen {
+			first[loose] = i
+		} else if !strings.EqualFold(keys[j], key) {
+			note := fmt.Sprintf("%s and %s count as different values of %s", quote(c.Text[j]), quote(c.Text[i]), quote(c.Name))
+			if !slices.Contains(*log, note) {
+				log.add(note)
+			}
+			return
+		}
+	}
 }

@@ -176,3 +176,43 @@ func TestConstraints(t *testing.T) {
 		refused(t, err, want)
 	}
 }
+
+func TestNoConstraintIsTakenForATitle(t *testing.T) {
+	m := named("p", "q", "r")
+	c, err := ReadConstraints(file(t, "budget,1,2,3,<=,5\n1,0,1,1\n0,1,1,1\n"), m, Options{})
+	require.NoError(t, err)
+	assert.Equal(t, [][]float64{{1, 2, 3, 5}, {1, 0, 1, 1}, {0, 1, 1, 1}}, augmented(c))
+	c, err = ReadConstraints(file(t, "Plan 2024\nrule,r,q,p,b\n,kg,kg,kg,kg\nload,3,2,1,5\n"), m, Options{})
+	require.NoError(t, err)
+	assert.Equal(t, [][]float64{{1, 2, 3, 5}}, augmented(c))
+	for content, want := range map[string]string{
+		"rule,r,q,p,b\nbudget,$3,$2,$1,$5\npair,1,1,0,1\n": `"$3"`,
+		"rule,r,q,p,b\nbudget,$3,$3,$1,$5\npair,1,1,0,1\n": `"$3"`,
+		"rule,r,q,p,b\nbudget,,,,\npair,1,1,0,1\n":         "line 2",
+		"budget,x,y,z,2\npair,1,1,0,1\n":                   `"x"`,
+		"b,x1,x2,x3\n1,1,1,0\n":                            "move that column",
+	} {
+		_, err := ReadConstraints(file(t, content), m, Options{})
+		refused(t, err, want)
+	}
+}
+
+func TestCompanionsNameOnlyFlagsThatReachThem(t *testing.T) {
+	for _, content := range []string{"1:2:3:4\n", "1,2,3,4\n1,2 3,4,5\n"} {
+		_, err := ReadConstraints(file(t, content), named("p", "q", "r"), Options{}.Companion())
+		refused(t, err, "sep=")
+		assert.NotContains(t, err.Error(), "--delimiter")
+	}
+	_, err := ReadConstraints(file(t, "sep=:\n1:2:3:4\n"), named("p", "q", "r"), Options{}.Companion())
+	assert.NoError(t, err)
+}
+
+func TestGroupsThatLookAlike(t *testing.T) {
+	content := "name,region\np,Île Nord\nq,I\u0302le\u00a0 nord\nr,Île Nord.\n"
+	s, err := ReadSites(file(t, content), named("p", "q", "r"), Options{})
+	require.NoError(t, err)
+	c, err := s.Require([]string{"count(region)<=1"})
+	require.NoError(t, err)
+	assert.Equal(t, [][]float64{{1, 1, 0, 1}, {0, 0, 1, 1}}, augmented(c))
+	assert.Equal(t, []string{`"Île Nord" and "Île Nord." count as different values of "region"`}, c.Notes)
+}

@@ -42,14 +42,15 @@ func (r record) filled() []string {
 // It leaves out blank rows, and blank columns on the left.
 type table struct {
 	notation
-	sample   []record
-	more     func() (record, error)
-	margin   int  // blank columns on the left
-	workbook bool // its rows omit their trailing empty cells
+	sample    []record
+	more      func() (record, error)
+	margin    int  // blank columns on the left
+	workbook  bool // its rows omit their trailing empty cells
+	companion bool // as in Options
 }
 
 func newTable(more func() (record, error), o Options) (*table, error) {
-	t := &table{more: more}
+	t := &table{more: more, companion: o.companion}
 	margin := -1
 	for cells := 0; len(t.sample) < sampleRecords && (cells < sampleBytes/8 || len(t.sample) < 4); {
 		r, err := t.fetch()
@@ -146,9 +147,15 @@ func (t *table) cutPreamble() ([]record, error) {
 		}
 	}
 	last := t.sample[len(t.sample)-1]
-	return nil, fmt.Errorf("found no row of numbers (line %d starts with %s); "+
-		"--delimiter, --decimal and --skip say how the file is laid out", last.line, quote(last.cells[0]))
+	advice := "--delimiter, --decimal and --skip say how the file is laid out"
+	if t.companion {
+		advice = delimiterLine + ", and --decimal the decimal mark"
+	}
+	return nil, fmt.Errorf("found no row of numbers (line %d starts with %s); %s", last.line, quote(last.cells[0]), advice)
 }
+
+// delimiterLine is the advice for a file that --delimiter does not reach.
+const delimiterLine = `a first line such as "sep=;" states what separates the cells`
 
 // holdsUnits reports whether r, below a header, gives units: its words repeat or are in brackets.
 func holdsUnits(r record) bool {
@@ -189,7 +196,9 @@ func (t *table) notNumber(r record, j int) error {
 	if point, comma := readings(cell); point || comma {
 		advice = " with the decimal mark of the other cells; --decimal states the mark"
 	} else if strings.ContainsAny(cell, ",;|\t ") && strings.ContainsAny(cell, "0123456789") {
-		advice = "; --delimiter states what separates the cells"
+		if advice = "; --delimiter states what separates the cells"; t.companion {
+			advice = "; " + delimiterLine
+		}
 	}
 	return fmt.Errorf("line %d, column %d: %s is not a finite number%s", r.line, t.margin+j+1, quote(cell), advice)
 }
@@ -211,7 +220,7 @@ func checkNames(names []string) error {
 			names[i] = fmt.Sprintf("column%d", i+1)
 		}
 		if first, ok := seen[names[i]]; ok {
-			return fmt.Errorf("sites %d and %d are both named %s; rename one, or pass over the header with --skip",
+			return fmt.Errorf("sites %d and %d are both named %s; rename one",
 				first+1, i+1, quote(names[i]))
 		}
 		seen[names[i]] = i

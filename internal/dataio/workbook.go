@@ -76,7 +76,7 @@ func chooseSheet(book *excelize.File, wanted string, log *notes) (string, error)
 		if k, err := strconv.Atoi(wanted); err == nil && k >= 1 && k <= len(sheets) {
 			return sheets[k-1], nil
 		}
-		return "", fmt.Errorf("--sheet: there is no sheet %s%s", quote(wanted), suggest(wanted, sheets))
+		return "", fmt.Errorf("there is no sheet %s%s", quote(wanted), suggest(wanted, sheets))
 	}
 	if len(sheets) == 1 {
 		return sheets[0], nil

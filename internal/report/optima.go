@@ -46,7 +46,7 @@ func (o Optima) WriteHTML(w io.Writer) error {
 			proven++
 		}
 		t.Rows = append(t.Rows, []string{
-			strconv.Itoa(row.S), formatStatus(row.Status), formatValue(row.Value), formatShort(gap(row.UpperBound, row.Value)),
+			strconv.Itoa(row.S), formatStatus(row.Status), formatValue(row.Value), formatGap(gap(row.UpperBound, row.Value)),
 			strconv.FormatInt(row.Nodes, 10), formatShort(row.Seconds), strings.Join(row.Names, ", "),
 		})
 	}

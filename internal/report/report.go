@@ -120,6 +120,19 @@ func formatShort(v float64) string {
 	return strconv.FormatFloat(v, 'g', 4, 64)
 }
 
+// formatGap is formatShort rounded up, so that no gap looks smaller than it is.
+func formatGap(v float64) string {
+	text := formatShort(v)
+	if shown, err := strconv.ParseFloat(text, 64); err == nil && v > 0 && shown < v {
+		unit := math.Pow(10, math.Floor(math.Log10(v))-3)
+		if v < 1e9 {
+			unit = min(unit, 1)
+		}
+		return formatShort(shown + unit)
+	}
+	return text
+}
+
 func formatStatus(status string) string { return strings.ReplaceAll(status, "_", " ") }
 
 // gap returns upper − lower, which rounding may not take below zero. It is not finite if either is not.

@@ -156,3 +156,9 @@ func TestEmptyResultsMakePages(t *testing.T) {
 		assert.Empty(t, page.Figures())
 	}
 }
+
+func TestGapsAreRoundedUp(t *testing.T) {
+	for v, want := range map[float64]string{0: "0", 0.25: "0.25", 0.12341: "0.1235", 0.99991: "1", 12345.2: "12346", 1.0001e10: "1.001e+10"} {
+		assert.Equal(t, want, formatGap(v))
+	}
+}

@@ -65,7 +65,7 @@ func (s Selection) WriteHTML(w io.Writer) error {
 			{"Log-determinant", formatValue(s.Value)},
 			{"Entropy (nats)", formatValue(s.Entropy)},
 			{"Upper bound", formatValue(s.UpperBound)},
-			{"Gap", formatShort(gap(s.UpperBound, s.Value))},
+			{"Gap", formatGap(gap(s.UpperBound, s.Value))},
 		}
 	}
 	if f := s.mapFigure(); !f.blank {
@@ -103,12 +103,12 @@ func (s Selection) verdict() string {
 	case s.Status == statusOptimal && g == 0:
 		return "This subset is proven optimal: no other has a larger log-determinant."
 	case s.Status == statusOptimal:
-		return fmt.Sprintf("This subset is proven optimal: no other has a log-determinant larger by more than %s.", formatShort(g))
+		return fmt.Sprintf("This subset is proven optimal: no other has a log-determinant larger by more than %s.", formatGap(g))
 	}
-	text := fmt.Sprintf("This subset is not proven optimal. The best one has at most %s nats more entropy", formatShort(g/2))
+	text := fmt.Sprintf("This subset is not proven optimal. The best one has at most %s nats more entropy", formatGap(g/2))
 	// The determinant of s sites is a product of s conditional variances.
 	if percent := 100 * math.Expm1(g/float64(len(s.Chosen))); finite(percent) {
-		text += fmt.Sprintf(", or at most %s%% more variance a site (as a geometric mean)", formatShort(percent))
+		text += fmt.Sprintf(", or at most %s%% more variance a site (as a geometric mean)", formatGap(percent))
 	}
 	return text + "."
 }
