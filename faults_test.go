@@ -81,7 +81,8 @@ func TestIpoptFailureLeavesAValidBound(t *testing.T) {
 	want := solve(t, p, mesp.SolveOptions{})
 	require.Equal(t, want.Selected, solveAndVerify(t, p, mesp.SolveOptions{Engine: with("linear_solver", "custom")}).Selected)
 
-	_, err := mesp.Solve(t.Context(), p, mesp.SolveOptions{Engine: with("no_such_option", "1")})
+	r, err := mesp.Solve(t.Context(), p, mesp.SolveOptions{Engine: with("no_such_option", "1")})
+	require.Nil(t, r)
 	require.ErrorContains(t, err, "no_such_option")
 }
 

@@ -3,6 +3,7 @@ package mesp
 import (
 	"cmp"
 	"context"
+	"errors"
 	"io"
 	"math"
 	"time"
@@ -76,7 +77,7 @@ func Solve(ctx context.Context, p *Problem, o SolveOptions) (*Result, error) {
 	defer stop()
 	before := state.Nodes
 	state, err = search.Run(ctx, p.in, state, config)
-	if state == nil {
+	if _, bad := errors.AsType[*InputError](public(err)); bad || state == nil {
 		return nil, public(err)
 	}
 	whole := len(state.Part) == 0

@@ -54,19 +54,13 @@ func (a *app) solve(args []string) error {
 	o := a.settings.SolveOptions(a.engine())
 	progress := a.follow(&o)
 	r, err := a.search(in.Problem, o)
-	if neverStarted(r, err) {
+	if r == nil {
 		return err
 	}
 	if len(r.Solutions) > 1 {
 		a.settings.Top = len(r.Solutions) // a checkpoint remembers its --top
 	}
 	return errors.Join(err, a.conclude(in, r, progress.finish()))
-}
-
-// neverStarted reports whether a search has nothing to print. Ipopt refuses a bad option only at the
-// first node, when the heuristics already have a subset.
-func neverStarted(r *mesp.Result, err error) bool {
-	return r == nil || r.Nodes == 0 && isInputError(err)
 }
 
 func (a *app) checkSearchBound() error {

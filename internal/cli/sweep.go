@@ -218,7 +218,7 @@ func (w *sweeper) solve(sizes []int) error {
 			o.Save, o.SaveEvery = w.saved.SaveSearch, w.saveEvery
 		}
 		r, err := mesp.Solve(w.ctx, p, o)
-		if !neverStarted(r, err) {
+		if r != nil {
 			err = errors.Join(err, emit(w, w.newResult(w.in, r), err == nil && r.Status != mesp.StatusInterrupted))
 		}
 		if err != nil || w.ctx.Err() != nil {
