@@ -140,10 +140,14 @@ func TestSlurm(t *testing.T) {
 	release()
 	succeed(t, "submit _ --sweep -s 3:5 --solve --parts 2 --out _", matrix, sweep)
 
+	held := true
 	await(t, "an empty queue", func() bool {
 		queue, err := tool("squeue", "-h", "-o", "%i %r")
-		if strings.Contains(queue, task+" BeginTime") { // Slurm holds a requeued job for two minutes
-			_, _ = tool("scontrol", "update", "jobid="+task, "StartTime=now")
+		// Slurm holds a requeued job for two minutes. It may start sooner, but not within the second in
+		// which its old credential was revoked, or the node refuses it.
+		if held && strings.Contains(queue, task+" BeginTime") {
+			_, refused := tool("scontrol", "update", "jobid="+task, "StartTime=now+3")
+			held = refused != nil
 		}
 		return err == nil && queue == ""
 	})
