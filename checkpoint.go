@@ -76,7 +76,9 @@ func Split(ctx context.Context, p *Problem, parts int, o SolveOptions) (trunk *C
 	if err != nil {
 		return nil, nil, err
 	}
-	state.Fingerprint = p.Fingerprint()
+	if state.Fingerprint == "" {
+		state.Fingerprint = p.Fingerprint()
+	}
 	ctx, stop := o.limit(ctx)
 	defer stop()
 	states, err := search.Split(ctx, p.in, state, parts, config)

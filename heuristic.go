@@ -103,10 +103,9 @@ func (p *Problem) checkedTasks(names, defaults []string, gamma float64, alpha []
 		return tasks(defaults, gamma, alpha, 0)
 	}
 	list, err := tasks(names, gamma, alpha, 0)
-	for _, t := range list {
-		if slices.ContainsFunc(t.Mix, bound.Kind.Complementary) && p.in.Singular() {
-			return nil, inputErrorf("%s: %v", t.Mix, bound.ErrSingular)
-		}
+	at := slices.IndexFunc(list, func(t bound.Task) bool { return slices.ContainsFunc(t.Mix, bound.Kind.Complementary) })
+	if at >= 0 && p.in.Singular() {
+		return nil, inputErrorf("%s: %v", list[at].Mix, bound.ErrSingular)
 	}
 	return list, err
 }

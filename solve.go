@@ -150,7 +150,7 @@ func (o *SolveOptions) prepare(p *Problem) (state *search.State, c search.Config
 		}
 		return state, c, nil
 	}
-	if err := o.Resume.belongsTo(p, p.Fingerprint()); err != nil {
+	if err := o.Resume.Check(p); err != nil {
 		return nil, c, err
 	}
 	resumed := *o.Resume.state
