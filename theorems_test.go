@@ -227,3 +227,15 @@ func TestDualSolutionOfAMix(t *testing.T) {
 	}
 	require.GreaterOrEqual(t, b.UpperBound, newton(t, p, b.Name))
 }
+
+// With a dense x and a low rank, fact works on a factor; aug-fact has no shift there, and works on C.
+func TestFactAtTheOrderOfTheRank(t *testing.T) {
+	for seed, s := range []int{75, 90} {
+		p := problem(t, testkit.Wishart(testkit.Rand(seed), 210, 90), s)
+		var proof bytes.Buffer
+		b := bounds(t, p, mesp.BoundOptions{Engine: mesp.Engine{Solver: mesp.Newton}, Bounds: []string{"fact", "aug-fact"}, NoHeuristic: true, Proof: &proof})
+		require.Less(t, b[0].DualityGap, 1e-7)
+		require.InDelta(t, b[1].UpperBound, b[0].UpperBound, 1e-7)
+		verify(t, p, proof.Bytes())
+	}
+}

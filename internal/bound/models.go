@@ -15,6 +15,9 @@ import (
 // hessianAccuracy is the relative error in fact's Hessian at which Newton's method is cheapest.
 const hessianAccuracy = 1e-2
 
+// factorOrder is the order from which a low rank saves more than finding it costs.
+const factorOrder = 200
+
 // models holds one model of each kind, since a mix may use any of them together.
 type models struct {
 	fact, augFact *relaxations.Fact
@@ -70,7 +73,11 @@ func (e *Engine) model(k Kind, t Task) (nlp.Function, error) {
 	noise := 64 * lapack.Roundoff * floats.Max(r.Magnitude)
 	switch k {
 	case Fact:
-		return e.fact, e.resetFact(k, e.fact, r.C, r.S, 0)
+		err := e.resetFact(k, e.fact, r.C, r.S, 0)
+		if e.Factorization == NoFactor && !e.Paper && !t.Sharp {
+			e.offerFactor()
+		}
+		return e.fact, err
 	case AugFact:
 		return e.augFact, e.resetFact(k, e.augFact, r.C, r.S, max(0, e.shifter.Shift(e.Kernels, r.C)-noise))
 	case FactComp:
@@ -111,6 +118,18 @@ func (e *Engine) resetFact(k Kind, f *relaxations.Fact, c lapack.Matrix, s int, 
 		f.UseFactor(factor, true)
 	}
 	return err
+}
+
+// offerFactor lets fact work at the order of the rank wherever the support is larger. Finding the rank
+// costs O(n³), so it is sought only where x starts dense and the first iteration costs that anyway.
+func (e *Engine) offerFactor() {
+	r := e.r
+	if r.N() < factorOrder || 3*r.S <= r.N() {
+		return
+	}
+	if factor := relaxations.CholeskyFactor(e.Kernels, r.C, instance.RankTolerance(r.N())); factor.Rows >= r.S && factor.Rows < r.N() {
+		e.fact.UseFactor(factor, false)
+	}
 }
 
 // factor returns Fᵀ, where c − shift·I = FFᵀ.
