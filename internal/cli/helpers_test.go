@@ -92,7 +92,10 @@ type answer struct {
 	Finished   bool    `json:"finished"`
 }
 
-type fields = map[string]json.RawMessage
+type (
+	fields = map[string]json.RawMessage
+	items  = []json.RawMessage
+)
 
 func temporary(t *testing.T, name string) string { return filepath.Join(t.TempDir(), name) }
 
