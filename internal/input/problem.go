@@ -1,0 +1,96 @@
+package input
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/mesp-solver/mesp"
+	"github.com/mesp-solver/mesp/internal/format"
+)
+
+const (
+	// LargeOrder is the order above which nothing takes O(n³) time or a second matrix unless asked to.
+	LargeOrder = 4096
+	// rankOrder is the order up to which the rank at the file's precision takes under a second to find.
+	rankOrder = 1000
+)
+
+// Problem returns the problem of choosing s sites. It may mend the matrix, and add to the notes.
+func (in *Input) Problem(s int) (*mesp.Problem, error) {
+	p, err := in.Matrix.problem(s, in.options.Repair)
+	if err != nil {
+		return nil, err
+	}
+	return in.constrain(p)
+}
+
+// constrain adds the rows and the fixed sites.
+func (in *Input) constrain(p *mesp.Problem) (_ *mesp.Problem, err error) {
+	if len(in.Constraints.B) > 0 {
+		if p, err = p.WithConstraints(&in.Constraints.A, in.Constraints.B); err != nil {
+			return nil, err
+		}
+	}
+	if len(in.Keep)+len(in.Exclude) > 0 {
+		return p.WithFixed(in.Keep, in.Exclude)
+	}
+	return p, nil
+}
+
+// problem returns the unconstrained problem of a stored matrix.
+func (m *Matrix) problem(s int, repair bool) (*mesp.Problem, error) {
+	large := m.Order() > LargeOrder
+	p, err := mesp.NewProblem(m.C, s)
+	refusal, refused := errors.AsType[*mesp.InputError](err)
+	indefinite := refused && refusal.Indefinite
+	switch {
+	case indefinite && large && !repair:
+		return nil, fmt.Errorf("%s: %w.\n--repair uses the nearest matrix that is; at this order that is slow", m.Path, err)
+	case indefinite, err == nil && large && repair: // a large matrix has only been sampled
+		if err := m.Mend(repair); err != nil {
+			return nil, err
+		}
+		p, err = mesp.NewProblem(m.C, s)
+	}
+	if err == nil {
+		err = m.checkRank(s)
+	}
+	if err == nil {
+		return p, nil
+	}
+	if m.Observations > 0 && s >= m.Observations && s < m.Order() {
+		err = fmt.Errorf("%w.\n%d times give a rank of at most %d; --shrinkage auto gives full rank", err, m.Observations, m.Observations-1)
+	}
+	return nil, fmt.Errorf("%s: %w", m.Path, err)
+}
+
+// checkRank refuses an s at which the answer would be made of the file's rounding errors.
+func (m *Matrix) checkRank(s int) error {
+	if m.Precision == (format.Precision{}) || m.Order() > rankOrder {
+		return nil
+	}
+	spectrum, err := m.Spectrum()
+	if err == nil && s > spectrum.Rank {
+		return blame("", fmt.Errorf("s = %d is above the rank, which is %d at the file's precision (%v).\n"+
+			"Choose fewer sites, or save the matrix with more digits", s, spectrum.Rank, m.Precision))
+	}
+	return err
+}
+
+// Spectrum returns that of the matrix, after any repair that the options ask for. It returns nil if the
+// matrix is not stored, or is large and neither wanted nor to be repaired.
+func (in *Input) Spectrum(wanted bool) (*Spectrum, error) {
+	m, repair := in.Matrix, in.options.Repair
+	if m.C == nil || (m.Order() > LargeOrder && !wanted && !repair) {
+		return nil, nil
+	}
+	s, err := m.Spectrum()
+	if err != nil || !repair || !s.Indefinite {
+		return &s, err
+	}
+	if err := m.Mend(true); err != nil {
+		return nil, err
+	}
+	s, err = m.Spectrum()
+	return &s, err
+}

@@ -1,0 +1,94 @@
+package input
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/mesp-solver/mesp/internal/format/text"
+	"github.com/mesp-solver/mesp/internal/message"
+	"github.com/mesp-solver/mesp/internal/rules"
+	"github.com/mesp-solver/mesp/internal/spelling"
+)
+
+// siteNumbers matches a number or a range of them: 7, #7, 3-9, #3-9.
+var siteNumbers = regexp.MustCompile(`^#?(\d{1,18})(?:-#?(\d{1,18}))?$`)
+
+// Resolve turns the values of a flag such as --keep into rising, distinct indices. Each value is
+// a list, separated by commas, of names, numbers from 1 and ranges such as 3-9. Where a number
+// is also the name of another site, #7 means the number and name:7 the name. flag starts the
+// message of any error, which is an [Error].
+func Resolve(s *rules.Sites, flag string, lists []string) ([]int, error) {
+	if len(lists) == 0 {
+		return nil, nil
+	}
+	finder := spelling.NewFinder(s.Names)
+	var indices []int
+	for _, list := range lists {
+		items := []string{list}
+		if _, whole := finder.Exact[list]; !whole { // a name may hold a comma
+			r, closed := text.SplitCells(list, ',')
+			if !closed {
+				return nil, blame("", fmt.Errorf("%s: a quotation mark in %s is never closed", flag, message.Quote(list)))
+			}
+			items = r.Cells
+		}
+		for _, item := range items {
+			found, err := resolve(s, item, finder)
+			if err != nil {
+				return nil, blame("", fmt.Errorf("%s: %w", flag, err))
+			}
+			indices = append(indices, found...)
+		}
+	}
+	slices.Sort(indices)
+	return slices.Compact(indices), nil
+}
+
+func resolve(s *rules.Sites, item string, finder spelling.Finder) ([]int, error) {
+	if item == "" {
+		return nil, nil
+	}
+	name, forced := item, false
+	if _, exact := finder.Exact[item]; !exact {
+		name, forced = strings.CutPrefix(item, "name:")
+	}
+	named, exact := finder.Exact[name]
+	if !exact && slices.Contains(s.Dropped, name) {
+		return nil, fmt.Errorf("site %s was dropped for missing readings; --missing and --max-missing decide that", message.Quote(name))
+	}
+	if parts := siteNumbers.FindStringSubmatch(item); parts != nil && !forced {
+		first, _ := strconv.Atoi(parts[1])
+		last := first
+		if parts[2] != "" {
+			last, _ = strconv.Atoi(parts[2])
+		}
+		valid := first >= 1 && first <= last && last <= s.Len()
+		switch {
+		case valid && exact && item[0] != '#' && (first != last || named != first-1):
+			return nil, fmt.Errorf("%s is both a site number and the name of site %d; write #%[3]s for the number or name:%[3]s for the name",
+				message.Quote(item), named+1, item)
+		case valid && (!exact || item[0] == '#'):
+			indices := make([]int, last-first+1)
+			for k := range indices {
+				indices[k] = first - 1 + k
+			}
+			return indices, nil
+		case !exact && (item[0] == '#' || finder.Find(item) < 0):
+			return nil, fmt.Errorf("there is no site %s: numbers run from 1 to %d%s", message.Quote(item), s.Len(), message.Suggest(item, numericNames(s)))
+		}
+	}
+	if i := finder.Find(name); i >= 0 {
+		return []int{i}, nil
+	}
+	if s.Names == nil {
+		return nil, fmt.Errorf("%s is not a number from 1 to %d, and the sites have no names; --sites gives them names", message.Quote(item), s.Len())
+	}
+	return nil, fmt.Errorf("there is no site %s%s", message.Quote(name), message.Suggest(name, s.Names))
+}
+
+func numericNames(s *rules.Sites) []string {
+	return slices.DeleteFunc(slices.Clone(s.Names), func(name string) bool { return !siteNumbers.MatchString(name) })
+}

@@ -1,0 +1,76 @@
+package table
+
+import (
+	"math"
+	"strings"
+
+	"github.com/mesp-solver/mesp/internal/spelling"
+)
+
+// cellKind is what a cell of a table holds.
+type cellKind int
+
+const (
+	numberCell cellKind = iota
+	missingCell
+	textCell
+)
+
+// notation is how a table spells numbers and gaps.
+type notation struct {
+	decimal byte // '.', ',', or 0 if the file has shown neither
+	codes   []string
+	values  []float64 // the codes that are numbers
+}
+
+func newNotation(decimal byte, codes []string) notation {
+	n := notation{decimal: decimal}
+	for _, code := range codes {
+		if code == "none" {
+			continue
+		}
+		n.codes = append(n.codes, code)
+		if v, _, ok := spelling.ParseNumber(code, 0); ok {
+			n.values = append(n.values, v)
+		}
+	}
+	return n
+}
+
+// parse returns the value of a cell, which is NaN unless it is a number, and its plain spelling.
+func (n *notation) parse(cell string) (v float64, plain string, kind cellKind) {
+	if v, plain, ok := spelling.ParseNumber(cell, n.decimal); ok {
+		for _, code := range n.values {
+			if v == code {
+				return math.NaN(), "", missingCell
+			}
+		}
+		return v, plain, numberCell
+	}
+	for _, code := range n.codes {
+		if strings.EqualFold(cell, code) {
+			return math.NaN(), "", missingCell
+		}
+	}
+	if spelling.IsGap(cell) {
+		return math.NaN(), "", missingCell
+	}
+	return math.NaN(), "", textCell
+}
+
+func (n *notation) kind(cell string) cellKind {
+	_, _, kind := n.parse(cell)
+	return kind
+}
+
+// distinctIntegers reports whether the values could be the numbers of stations.
+func distinctIntegers(values []float64) bool {
+	seen := make(map[float64]bool)
+	for _, v := range values {
+		if v < 0 || v != math.Trunc(v) || seen[v] {
+			return false
+		}
+		seen[v] = true
+	}
+	return true
+}
