@@ -4,7 +4,7 @@ ARG RUNTIME_IMAGE=docker.io/library/debian:bookworm-slim
 
 FROM ${BUILD_IMAGE} AS build
 WORKDIR /src
-COPY scripts/apt-install.sh scripts/setup-native.sh scripts/
+COPY scripts/apt-install.sh scripts/find-native.sh scripts/setup-native.sh scripts/
 RUN scripts/apt-install.sh make dpkg-dev && scripts/setup-native.sh
 COPY go.mod go.sum ./
 RUN go mod download

@@ -3,20 +3,19 @@
 PREFIX  ?= /usr/local
 VERSION ?= $(shell scripts/version.sh)
 
-BUILD   = go build -ldflags '-X github.com/mesp-solver/mesp/internal/cli.version=$(VERSION)' -o mesp-ipopt ./cmd/mesp-ipopt
 SOURCES = go.mod go.sum $(shell find . -name '*.go' ! -name '*_test.go' -o -name '*.[ch]' -o -path './internal/*.html')
 
 .PHONY: native pure test test-pure lint published install uninstall deb data paper clean help go libraries
 .NOTPARALLEL:
 
 native: libraries ## build ./mesp-ipopt on Ipopt and OpenBLAS, installing them if they are missing
-	CGO_ENABLED=1 $(BUILD)
+	VERSION="$(VERSION)" scripts/build.sh --native mesp-ipopt
 
-pure: go ## build ./mesp-ipopt in Go alone, without Ipopt
-	CGO_ENABLED=0 $(BUILD)
+pure: ## build ./mesp-ipopt in Go alone, without Ipopt
+	VERSION="$(VERSION)" scripts/build.sh --pure mesp-ipopt
 
 test: libraries ## test the native build
-	CGO_ENABLED=1 go test ./...
+	scripts/go-native.sh test ./...
 
 test-pure: go ## test the pure-Go build
 	CGO_ENABLED=0 go test ./...
@@ -25,7 +24,7 @@ lint: libraries ## run gofmt and golangci-lint on both builds
 	@scripts/lint.sh
 
 published: libraries ## reproduce every row of the paper's published results (slow)
-	CGO_ENABLED=1 MESP_ALL_ROWS=1 go test -timeout 0 -run Published .
+	MESP_ALL_ROWS=1 scripts/go-native.sh test -timeout 0 -run Published .
 
 # An up-to-date program is installed as it is, so `make pure install` installs the pure build
 # and `sudo make install` needs no Go.
@@ -42,7 +41,7 @@ data: ## download the paper's matrices into data/
 	@scripts/fetch-data.sh data
 
 paper: libraries data ## regenerate the paper's tables and figures in results/
-	CGO_ENABLED=1 go run ./scripts/paper -data data -out results
+	scripts/go-native.sh run ./scripts/paper -data data -out results
 
 clean: ## remove the program and build/; data/ and results/ stay
 	rm -rf mesp-ipopt mesp-ipopt.exe build

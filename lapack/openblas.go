@@ -6,16 +6,13 @@ import (
 	"slices"
 	"strings"
 
-	"gonum.org/v1/netlib/blas/netlib"
-	"gonum.org/v1/netlib/lapack/lapacke"
-
 	"github.com/mesp-solver/mesp/native"
 )
 
 // OpenBLAS returns the OpenBLAS kernels, or nil in a build without cgo.
 func OpenBLAS() *Kernels {
 	avx512 := slices.Contains([]string{"skylakex", "cooperlake", "sapphirerapids"}, strings.ToLower(native.OpenBLASCore()))
-	return &Kernels{name: "openblas", blas: netlib.Implementation{}, impl: linked{}, banded: avx512}
+	return &Kernels{name: "openblas", blas: native.BLAS(), impl: linked{}, banded: avx512}
 }
 
 type linked struct{}
@@ -29,12 +26,7 @@ func (linked) syev(vectors bool, a Matrix, w, work []float64, iwork []int32) boo
 }
 
 func (linked) pstrf(a Matrix, pivots []int, tol float64) int {
-	order, rank := make([]int32, a.Rows), make([]int32, 1)
-	lapacke.Dpstrf('L', a.Rows, a.Data, a.Stride, order, rank, tol, make([]float64, 2*a.Rows))
-	for i, p := range order {
-		pivots[i] = int(p) - 1
-	}
-	return int(rank[0])
+	return native.Pstrf(a.Rows, a.Data, a.Stride, pivots, tol)
 }
 
 func (linked) gelqf(a Matrix, tau, work []float64) {

@@ -16,13 +16,17 @@ type session struct {
 	n, m            int
 	rows, grad, jac []float64
 	iterations      int
+	inTeam          bool  // what enter returned, for Ipopt's own calls of OpenBLAS
 	err             error // a panic in a callback
 }
 
 // guard runs one callback. No panic crosses into C: it is kept as an error and ends the solve.
 func guard(handle C.uintptr_t, call func(*session) bool) (ok C.int) {
 	s := cgo.Handle(handle).Value().(*session)
+	// The program calls OpenBLAS too.
+	leave(s.inTeam)
 	defer func() {
+		s.inTeam = enter()
 		if r := recover(); r != nil {
 			s.err, ok = fmt.Errorf("panic in an Ipopt callback: %v", r), 0
 		}

@@ -1,20 +1,16 @@
 package native
 
-/*
-#cgo pkg-config: ipopt
-#include <stdlib.h>
-#include "shim.h"
-*/
+// #include <stdlib.h>
+// #include "shim.h"
 import "C"
 
 import (
+	"errors"
 	"fmt"
-	"io"
-	"os"
 	"runtime"
 	"runtime/cgo"
-	"slices"
 	"strconv"
+	"strings"
 	"sync"
 	"unsafe"
 )
@@ -22,66 +18,78 @@ import (
 // ipoptLock is held from create to free: MUMPS crashes when two threads are inside it.
 var ipoptLock sync.Mutex
 
-const (
-	// statusInvalidOption is Ipopt's Invalid_Option, as for a linear solver that is not installed.
-	statusInvalidOption = -12
-	// statusNoMemory is Ipopt's Insufficient_Memory.
-	statusNoMemory = -102
-	// defaultLogLevel is Ipopt's usual table of iterations.
-	defaultLogLevel = 5
-)
-
-// IpoptVersion returns the version of the Ipopt that the program was built with.
-func IpoptVersion() string { return C.GoString(C.mesp_ipopt_version()) }
+// loadIpopt waits until Ipopt is needed, since some builds of it start MPI as they load.
+var loadIpopt = sync.OnceValue(func() error {
+	file, err := ipoptFile()
+	if err != nil {
+		return err
+	}
+	// The dynamic linker keeps its complaint by thread.
+	runtime.LockOSThread()
+	defer runtime.UnlockOSThread()
+	path := C.CString(file)
+	defer C.free(unsafe.Pointer(path))
+	if complaint := C.mesp_ipopt_load(path); complaint != nil {
+		reason := strings.TrimPrefix(C.GoString(complaint), file+": ")
+		return unavailable{fmt.Sprintf("Ipopt's library %s cannot be used: %s", file, reason)}
+	}
+	return nil
+})
 
 // SolveIpopt runs Ipopt, one solve at a time in the process. Ipopt prints nothing and reads no
 // ipopt.opt. A solve that merely fails to converge is no error: Outcome.Status says how it ended.
 func SolveIpopt(t Task) (Outcome, error) {
+	if err := loadIpopt(); err != nil {
+		return Outcome{}, err
+	}
+	plan, err := newPlan(t.Options)
+	if err != nil {
+		return Outcome{}, err
+	}
 	ipoptLock.Lock()
 	defer ipoptLock.Unlock()
 	runtime.LockOSThread()
 	defer runtime.UnlockOSThread()
 
-	if t.Log == nil {
-		return solve(t, "")
+	var log, complaints journal
+	defer log.close()
+	defer complaints.close()
+	out, err := solve(t, plan, &log, &complaints)
+	if bad, ok := errors.AsType[*OptionError](err); ok {
+		bad.Reason = complaints.reason()
 	}
-	// The C interface can log only to a named file.
-	log, err := os.CreateTemp("", "ipopt-*.log")
-	if err != nil {
-		return Outcome{}, fmt.Errorf("keeping Ipopt's log: %w", err)
+	if failed, ok := errors.AsType[*StatusError](err); ok {
+		failed.Reason = complaints.reason()
 	}
-	defer func() { _, _ = log.Close(), os.Remove(log.Name()) }()
-	out, err := solve(t, log.Name())
-	if err == nil {
-		_, err = io.Copy(t.Log, log)
+	if lost := log.copyTo(t.Log); err == nil {
+		err = lost
 	}
 	return out, err
 }
 
-func solve(t Task, logPath string) (Outcome, error) {
+func solve(t Task, plan plan, log, complaints *journal) (Outcome, error) {
 	n, m := len(t.X), len(t.RowLower)
 	entries := n * (n + 1) / 2
-	options := slices.Clone(t.Options)
 	if t.NoHessian {
 		entries = 0
-		options = append(options, Option{"hessian_approximation", "limited-memory"})
+		plan.options = append(plan.options, Option{Name: "hessian_approximation", Value: "limited-memory"})
 	}
 	p := C.mesp_ipopt_create(C.int(n), doubles(t.Lower), doubles(t.Upper),
 		C.int(m), doubles(t.RowLower), doubles(t.RowUpper), C.int(entries))
 	if p == nil {
-		return Outcome{}, &StatusError{statusNoMemory}
+		return Outcome{}, &StatusError{Status: statusNoMemory}
 	}
 	defer C.mesp_ipopt_free(p)
 
-	level, err := configure(p, options)
-	if err != nil {
-		return Outcome{}, err
+	rejected := configure(p, plan.options)
+	_ = complaints.open(p, errorLevel) // with no temporary folder, a failure only lacks its reason
+	if rejected != nil {
+		set(p, *rejected) // once more, now that the complaint is heard
+		return Outcome{}, &OptionError{Option: *rejected}
 	}
-	if logPath != "" {
-		path := C.CString(logPath)
-		defer C.free(unsafe.Pointer(path))
-		if C.mesp_ipopt_log(p, path, C.int(level)) == 0 {
-			return Outcome{}, fmt.Errorf("cannot open %s for Ipopt's log", logPath)
+	if t.Log != nil {
+		if err := log.open(p, plan.logLevel); err != nil {
+			return Outcome{}, err
 		}
 	}
 
@@ -90,37 +98,30 @@ func solve(t Task, logPath string) (Outcome, error) {
 	handle := cgo.NewHandle(s)
 	defer handle.Delete()
 	out := Outcome{Multipliers: make([]float64, m)}
+	s.inTeam = enter()
 	out.Status = int(C.mesp_ipopt_solve(p, doubles(t.X), doubles(out.Multipliers), C.uintptr_t(handle)))
+	leave(s.inTeam)
 	out.Iterations = s.iterations
-	if s.err == nil && (out.Status == statusInvalidOption || out.Status == statusNoMemory) {
-		return out, &StatusError{out.Status}
+	if _, failed := failures[out.Status]; failed && s.err == nil {
+		return out, &StatusError{Status: out.Status}
 	}
 	return out, s.err
 }
 
-// configure sets the options and returns the level of the log, which print_level chooses.
-func configure(p C.mesp_ipopt, options []Option) (logLevel int, err error) {
-	for _, o := range []Option{{"print_level", "0"}, {"sb", "yes"}, {"option_file_name", ""}} {
-		set(p, o)
-	}
+// configure sets the options, up to the first that Ipopt rejects.
+func configure(p C.mesp_ipopt, options []Option) (rejected *Option) {
+	set(p, Option{Name: "print_level", Value: "0"})
+	set(p, Option{Name: "sb", Value: "yes"})
+	set(p, Option{Name: "option_file_name"})
 	// Ipopt complains of a bad option on standard output until print_level takes effect, which is at
 	// the start of a solve. A solve without a start point does that much and returns.
 	C.mesp_ipopt_solve(p, nil, nil, 0)
-	logLevel = defaultLogLevel
 	for _, o := range options {
-		switch o.Name {
-		case "print_level":
-			if logLevel, err = strconv.Atoi(o.Value); err != nil || logLevel < 0 || logLevel > 12 {
-				return 0, &OptionError{o}
-			}
-		case "sb":
-		default:
-			if !set(p, o) {
-				return 0, &OptionError{o}
-			}
+		if !set(p, o) {
+			return &o
 		}
 	}
-	return logLevel, nil
+	return nil
 }
 
 // set gives Ipopt one option. The C interface cannot tell an option's type, so each type that the
@@ -132,7 +133,7 @@ func set(p C.mesp_ipopt, o Option) bool {
 	if i, err := strconv.ParseInt(o.Value, 10, 32); err == nil && C.mesp_ipopt_integer(p, name, C.int(i)) != 0 {
 		return true
 	}
-	if v, err := strconv.ParseFloat(o.Value, 64); err == nil && C.mesp_ipopt_number(p, name, C.double(v)) != 0 {
+	if v, err := parseNumber(o.Value); err == nil && C.mesp_ipopt_number(p, name, C.double(v)) != 0 {
 		return true
 	}
 	return C.mesp_ipopt_string(p, name, value) != 0

@@ -7,6 +7,7 @@ import (
 	"math"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -50,6 +51,7 @@ func task(b *bowl, options ...Option) Task {
 }
 
 func TestSolveIgnoresStrayOptionFile(t *testing.T) {
+	needIpopt(t)
 	t.Chdir(t.TempDir())
 	require.NoError(t, os.WriteFile("ipopt.opt", []byte("max_iter 0\nnonsense 1\n"), 0o600))
 	var log bytes.Buffer
@@ -64,15 +66,77 @@ func TestSolveIgnoresStrayOptionFile(t *testing.T) {
 }
 
 func TestBadOptions(t *testing.T) {
+	needIpopt(t)
 	for _, o := range []Option{{"no_such", "1"}, {"tol", "-1"}, {"mu_strategy", "x"}, {"print_level", "loud"}} {
 		_, err := SolveIpopt(task(&bowl{}, o))
 		var bad *OptionError
 		require.ErrorAs(t, err, &bad)
 		assert.Equal(t, o, bad.Option)
+		assert.NotEmpty(t, bad.Reason)
+		assert.NotContains(t, bad.Reason, "type", "only the complaint about the value's own type counts")
 	}
 }
 
+func TestBadOptionsThatWouldPrint(t *testing.T) {
+	needIpopt(t)
+	for _, o := range []Option{{"output_file", "stdout"}, {"mumps_print_level", "3"}} {
+		assert.ErrorContains(t, CheckIpopt([]Option{o}), "standard output")
+	}
+}
+
+func TestBadOptionsThatOnlyASolveFinds(t *testing.T) {
+	needIpopt(t)
+	absent := Option{"linear_solver", "custom"}
+	var log bytes.Buffer
+	job := task(&bowl{}, absent)
+	job.Log = &log
+	_, err := SolveIpopt(job)
+	var failed *StatusError
+	require.ErrorAs(t, err, &failed)
+	assert.Contains(t, failed.Reason, "CUSTOM not available")
+	assert.Contains(t, log.String(), "CUSTOM not available")
+
+	var bad *OptionError
+	require.ErrorAs(t, CheckIpopt([]Option{{"tol", "1e-3"}, absent, {"max_iter", "9"}}), &bad)
+	assert.Equal(t, &OptionError{Option: absent, Reason: failed.Reason}, bad)
+	assert.NoError(t, CheckIpopt([]Option{{"tol", "1e-3"}, {"max_iter", "0"}}))
+}
+
+func TestOptionFile(t *testing.T) {
+	needIpopt(t)
+	t.Chdir(t.TempDir())
+	named := Option{"option_file_name", "my.opt"}
+	with := func(text string) (Outcome, string, error) {
+		require.NoError(t, os.WriteFile(named.Value, []byte(text), 0o600))
+		var log bytes.Buffer
+		job := task(&bowl{}, named, Option{"max_iter", "50"})
+		job.Log = &log
+		out, err := SolveIpopt(job)
+		return out, log.String(), err
+	}
+	assert.ErrorContains(t, CheckIpopt([]Option{named}), "no such file")
+
+	out, log, err := with("\ufeff# settings\r\nPRINT_LEVEL 6 # loud\r\nsb no\r\ntol 1d-9\r\nmax_iter\t1\r\nmu_strategy \"adaptive\"")
+	require.NoError(t, err)
+	assert.Equal(t, 1, out.Iterations)
+	assert.Contains(t, log, "Beginning Iteration")
+
+	_, _, err = with("no_such 1")
+	assert.ErrorContains(t, err, "no_such=1")
+	_, _, err = with("tol 1e-9\nmax_iter")
+	assert.ErrorContains(t, err, "max_iter, which has no value")
+}
+
+func TestASolveNeedsNoTemporaryFolder(t *testing.T) {
+	needIpopt(t)
+	t.Setenv("TMPDIR", filepath.Join(t.TempDir(), "absent"))
+	out, err := SolveIpopt(task(&bowl{}))
+	require.NoError(t, err)
+	assert.Zero(t, out.Status)
+}
+
 func TestFaultsInCallbacks(t *testing.T) {
+	needIpopt(t)
 	for from := 1; from < 14; from++ {
 		_, err := SolveIpopt(task(&bowl{fault: func(calls int) float64 {
 			if calls >= from {
@@ -94,7 +158,8 @@ func TestFaultsInCallbacks(t *testing.T) {
 }
 
 func TestNothingOnStandardOutput(t *testing.T) {
-	out, err := exec.Command(os.Args[0], "-test.run=Stray|BadOptions|Faults").Output()
+	needIpopt(t)
+	out, err := exec.Command(os.Args[0], "-test.run=OptionFile|BadOptions|Faults").Output()
 	require.NoError(t, err)
 	assert.Equal(t, "PASS\n", string(out))
 }

@@ -3,7 +3,8 @@
 
 typedef struct IpoptProblemInfo *mesp_ipopt;
 
-const char *mesp_ipopt_version(void);
+// mesp_ipopt_load comes before the others. It returns NULL, or why the library cannot be used.
+const char *mesp_ipopt_load(const char *path);
 mesp_ipopt mesp_ipopt_create(int n, double *lower, double *upper, int m, double *row_lower, double *row_upper,
                              int hessian_entries);
 int mesp_ipopt_string(mesp_ipopt p, char *name, char *value);

@@ -2,11 +2,17 @@
 
 package native
 
-// Available reports whether Ipopt and OpenBLAS are linked.
+// Available reports whether this build is linked to OpenBLAS, and can load Ipopt.
 const Available = false
 
 // SolveIpopt returns ErrUnavailable.
 func SolveIpopt(Task) (Outcome, error) { return Outcome{}, ErrUnavailable }
+
+// CheckIpopt returns ErrUnavailable.
+func CheckIpopt([]Option) error { return ErrUnavailable }
+
+// FindLibraries finds none without cgo.
+func FindLibraries() Libraries { return Libraries{} }
 
 // IpoptVersion is empty without cgo.
 func IpoptVersion() string { return "" }

@@ -2,6 +2,7 @@ package nlp
 
 import (
 	"context"
+	"fmt"
 	"io"
 	"math"
 	"slices"
@@ -138,7 +139,7 @@ func (o *Ipopt) round(ctx context.Context, s Settings, restart bool) error {
 		o.setWeights(out.Multipliers[1+len(p.B):])
 	}
 	if math.IsNaN(o.x[o.set[0]]) {
-		return &native.StatusError{Status: out.Status}
+		return fmt.Errorf("%w (Ipopt's status is %d)", ErrUndefined, out.Status)
 	}
 	return nil
 }

@@ -1,7 +1,7 @@
 #!/bin/sh
 # Usage: build-deb.sh VERSION FOLDER
 # Packs ./mesp-ipopt as a Debian package in FOLDER. It depends on the packages of the libraries
-# that the program links, so it suits the release of Debian or Ubuntu on which it was built.
+# that the program uses, so it suits the release of Debian or Ubuntu on which it was built.
 set -eu
 umask 022
 
@@ -37,6 +37,11 @@ cp "$root"/examples/*.csv "$share/doc/mesp-ipopt/examples/"
 
 echo 'Source: mesp-ipopt' >"$work/debian/control"
 depends=$(cd "$work" && dpkg-shlibdeps -O --warnings=0 "$tree/usr/bin/mesp-ipopt")
+# Ipopt is loaded and not linked, so dpkg-shlibdeps does not see it.
+ipopt=$("$tree/usr/bin/mesp-ipopt" version --json | sed -n 's/.*"ipopt_library": *"\([^"]*\)".*/\1/p')
+if [ -n "$ipopt" ] && owner=$(dpkg-query --search "*${ipopt#/usr}"); then
+	depends="$depends, ${owner%%:*}"
+fi
 architecture=$(dpkg --print-architecture)
 cat >"$tree/DEBIAN/control" <<EOF
 Package: mesp-ipopt
