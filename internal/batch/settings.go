@@ -1,6 +1,7 @@
 package batch
 
 import (
+	"context"
 	"strings"
 	"time"
 
@@ -33,8 +34,15 @@ type Settings struct {
 
 // Engine returns the options that all of the solver's functions share.
 func (s *Settings) Engine(threads int) mesp.Engine {
-	e := mesp.Engine{Solver: mesp.Solver(s.Solver), Kernels: mesp.Kernels(s.Kernels), Threads: threads, Seed: s.Seed,
-		Paper: s.Paper, Hessian: mesp.Hessian(s.Hessian), Factorization: mesp.Factorization(s.Factorization)}
+	e := mesp.Engine{
+		Solver:        mesp.Solver(s.Solver),
+		Kernels:       mesp.Kernels(s.Kernels),
+		Threads:       threads,
+		Seed:          s.Seed,
+		Paper:         s.Paper,
+		Hessian:       mesp.Hessian(s.Hessian),
+		Factorization: mesp.Factorization(s.Factorization),
+	}
 	for _, option := range s.IpoptOptions {
 		name, value, _ := strings.Cut(option, "=")
 		e.IpoptOptions = append(e.IpoptOptions, mesp.IpoptOption{Name: name, Value: value})
@@ -51,4 +59,17 @@ func (s *Settings) BoundOptions(e mesp.Engine) mesp.BoundOptions {
 func (s *Settings) SolveOptions(e mesp.Engine) mesp.SolveOptions {
 	return mesp.SolveOptions{Engine: e, Bound: strings.Join(s.Bounds, ","), Gap: s.Gap, Top: s.Top,
 		TimeLimit: s.TimeLimit, NodeLimit: s.NodeLimit, NoHeuristics: s.NoHeuristics}
+}
+
+// Try finds a bad option now, and not in every part on a cluster: it starts a search or a bound, and
+// stops it at once.
+func (s *Settings) Try(p *mesp.Problem, search bool, threads int) (err error) {
+	ctx, stop := context.WithCancel(context.Background())
+	stop()
+	if search {
+		_, err = mesp.Solve(ctx, p, s.SolveOptions(s.Engine(threads)))
+	} else {
+		_, err = mesp.Bound(ctx, p, s.BoundOptions(s.Engine(threads)))
+	}
+	return err
 }

@@ -4,109 +4,62 @@ package cli
 
 import (
 	"context"
-	"errors"
-	"fmt"
 	"io"
 	"os"
 	"runtime"
 	"strconv"
-	"time"
+	"syscall"
 
 	"github.com/spf13/cobra"
 
 	"github.com/mesp-solver/mesp"
-	"github.com/mesp-solver/mesp/internal/batch"
-	"github.com/mesp-solver/mesp/internal/dataio"
 )
 
 const program = "mesp-ipopt"
 
-// Exit statuses. After a signal the status is exitSignal plus its number.
-const (
-	exitFailure = 1
-	exitUsage   = 2
-	exitSignal  = 128
-)
-
-// app is one run of the program. Flags that several commands share are bound to it.
+// app is what the commands of one run share: the streams, the flags and the files. Each command is a type
+// of its own that embeds it.
 type app struct {
 	ctx     context.Context
+	cancel  context.CancelCauseFunc
 	args    []string
-	out     *printer // results
-	log     *printer // progress and notes; it discards them under --quiet
-	stderr  io.Writer
 	command *cobra.Command // nil until the command line has been accepted
 
-	json, quiet bool
-	threads     int
-	input       inputFlags
-	settings    batch.Settings
-	setup       string
-	ipoptLog    string
-	report      string
-	plots       string
-	selection   string
-	proof       string
-	checkpoint  string
-	saveEvery   time.Duration
-	job         string
-	part        int
+	console
+	solverFlags
+	outputFlags
+	jobFlags
+	input   inputFlags
+	threads int
 
 	files     files
 	logOutput io.Writer // Ipopt's
 }
 
 func newApp(ctx context.Context, args []string, stdout, stderr io.Writer) *app {
-	return &app{ctx: ctx, args: args, out: &printer{w: stdout}, log: &printer{w: stderr}, stderr: stderr}
+	a := &app{args: args}
+	a.ctx, a.cancel = context.WithCancelCause(ctx)
+	a.console = console{out: &printer{w: stdout}, log: &printer{w: stderr}, stderr: stderr}
+	return a
 }
 
 // run returns the exit status.
 func (a *app) run() int {
+	defer a.cancel(nil)
 	defer a.files.discard()
 	root := a.rootCommand()
 	root.SetArgs(append([]string{}, a.args...)) // nil would stand for the process's own
 	root.SetOut(a.out)
 	root.SetErr(a.stderr)
-	command, err := root.ExecuteC()
-	if a.out.err != nil && !errors.Is(err, a.out.err) {
-		err = errors.Join(err, a.out.err)
-	}
-	signalled, interrupted := errors.AsType[interruption](context.Cause(a.ctx))
-	if interrupted && (err == nil || errors.Is(err, context.Canceled)) {
-		return signalled.status()
-	}
-	if err == nil {
-		return 0
-	}
-	messages := printer{w: a.stderr}
-	messages.printf("%s: %s\n", program, plainLines(err.Error()))
-	if a.command == nil && a.out.err == nil {
-		messages.printf("See '%s --help'.\n", command.CommandPath())
-		return exitUsage
-	}
-	if isInputError(err) {
-		return exitUsage
-	}
-	return exitFailure
-}
-
-func isInputError(err error) bool {
-	_, ofProblem := errors.AsType[*mesp.InputError](err)
-	_, ofFile := errors.AsType[*dataio.InputError](err)
-	return ofProblem || ofFile
-}
-
-// usagef reports a command line that cannot be used.
-func usagef(format string, args ...any) error {
-	return &mesp.InputError{Message: fmt.Sprintf(format, args...)}
+	return a.exit(root.ExecuteC())
 }
 
 // action wraps the work of a command in what all commands do before and after it.
 func (a *app) action(work func(args []string) error) func(*cobra.Command, []string) error {
 	return func(command *cobra.Command, args []string) error {
-		if a.command = command; a.quiet {
-			a.log.w = io.Discard
-		}
+		a.command = command
+		a.open(func() { a.cancel(interruption{syscall.SIGPIPE}) })
+		defer a.close()
 		if err := a.checkFlags(); err != nil {
 			return err
 		}
@@ -128,11 +81,6 @@ func (a *app) action(work func(args []string) error) func(*cobra.Command, []stri
 
 // given reports whether the command line holds the flag.
 func (a *app) given(flag string) bool { return a.command.Flags().Changed(flag) }
-
-// note tells the user of something that is not a result.
-func (a *app) note(format string, args ...any) {
-	a.log.printf("note: %s\n", plain(fmt.Sprintf(format, args...)))
-}
 
 // processors is the GOMAXPROCS for the work. gonum's kernels take all that Go has, so they get no
 // more than the threads. With OpenBLAS one is spare: if none is idle, Go's scheduler takes a

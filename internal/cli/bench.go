@@ -42,11 +42,6 @@ func benchColumnNames() (names []string) {
 	return names
 }
 
-type benchFlags struct {
-	generate, repeats int
-	columns           []string
-}
-
 type benchResult struct {
 	Build     build        `json:"build"`
 	Source    string       `json:"source"`
@@ -79,8 +74,14 @@ type benchTotal struct {
 	KernelShare number `json:"kernel_share"` // the mean
 }
 
-func (a *app) benchCommand() *cobra.Command {
-	var own benchFlags
+type benchCommand struct {
+	*app
+	generate, repeats int
+	columns           []string
+}
+
+func newBenchCommand(a *app) *cobra.Command {
+	c := &benchCommand{app: a}
 	command := &cobra.Command{
 		Use:   "bench [FILE] [-s SIZES]",
 		Short: "Time the solvers side by side",
@@ -96,98 +97,105 @@ gonum's kernels) and lbfgs (gonum's general solver, on the build's default kerne
 			}
 			return arguments("FILE or --generate N")(command, args)
 		},
-		RunE: a.action(func(args []string) error { return a.bench(args, own) }),
+		RunE: a.action(c.run),
 	}
 	f := command.Flags()
 	a.addSizesFlag(f)
 	f.Lookup("size").Usage += " (default: three)"
-	f.IntVar(&own.generate, "generate", 0, "use a synthetic network of `N` sites, made from --seed")
-	f.StringSliceVar(&own.columns, "columns", benchColumnNames(), "the `LIST` of columns; ratios are against the first")
+	f.IntVar(&c.generate, "generate", 0, "use a synthetic network of `N` sites, made from --seed")
+	f.StringSliceVar(&c.columns, "columns", benchColumnNames(), "the `LIST` of columns; ratios are against the first")
 	a.addBoundFlag(f, "the `LIST` of bounds (default fact,linx)")
-	f.IntVar(&own.repeats, "repeats", 1, "time each `N` times, and keep the fastest")
+	f.IntVar(&c.repeats, "repeats", 1, "time each `N` times, and keep the fastest")
 	f.Float64Var(&a.settings.Tolerance, "tolerance", 0, "the duality `GAP` to reach (default 1e-7)")
 	a.addInputFlags(f)
 	return command
 }
 
-func (a *app) bench(args []string, own benchFlags) error {
-	columns, err := own.check()
+func (c *benchCommand) run(args []string) error {
+	columns, err := c.check()
 	if err != nil {
 		return err
 	}
-	in, sizes, err := a.loadBench(args, own.generate)
+	in, sizes, err := c.loadBench(args, c.generate)
 	if err != nil {
 		return err
 	}
-	if a.settings.Bounds == nil {
-		a.settings.Bounds = []string{"fact", "linx"}
+	if c.settings.Bounds == nil {
+		c.settings.Bounds = []string{"fact", "linx"}
 	}
-	if a.settings.Tolerance == 0 {
-		a.settings.Tolerance = benchTolerance
+	if c.settings.Tolerance == 0 {
+		c.settings.Tolerance = benchTolerance
 	}
-	out := &benchResult{a.build(), in.source, in.N(), a.settings.Tolerance, own.repeats, []benchRun{}, []benchTotal{}}
-	table := a.out
-	if a.json {
-		table = a.log
-	} else {
-		a.printBuild(out.Build)
+	out := &benchResult{
+		Build:     c.build(),
+		Source:    in.source,
+		N:         in.N(),
+		Tolerance: c.settings.Tolerance,
+		Repeats:   c.repeats,
+		Runs:      []benchRun{},
+		Summary:   []benchTotal{},
+	}
+	c.stage("bench")
+	table := c.tableOutput()
+	if !c.json {
+		c.printBuild(out.Build)
 	}
 	table.printf("\n%s, n = %d, tolerance %g. Seconds (certified duality gap; * is above the tolerance).\n", plain(in.source), in.N(), out.Tolerance)
-	for _, bound := range a.settings.Bounds {
-		if err = a.benchBound(table, in, bound, sizes, columns, out); err != nil {
+	for _, bound := range c.settings.Bounds {
+		if err = c.benchBound(table, in, bound, sizes, columns, out); err != nil {
 			break
 		}
 	}
-	if a.json && (err == nil || a.ctx.Err() != nil) {
-		printJSON(a.out, out)
+	if c.json && (err == nil || c.ctx.Err() != nil) {
+		printJSON(c.out, out)
 	}
 	return err
 }
 
-func (own *benchFlags) check() (columns []benchColumn, err error) {
-	if own.repeats < 1 {
-		return nil, usagef("--repeats is %d; it must be at least 1", own.repeats)
+func (c *benchCommand) check() (columns []benchColumn, err error) {
+	if c.repeats < 1 {
+		return nil, usagef("--repeats is %d; it must be at least 1", c.repeats)
 	}
-	for _, name := range own.columns {
+	for _, name := range c.columns {
 		if !slices.Contains(benchColumnNames(), name) {
 			return nil, usagef("this build has no column %q; use %s", name, strings.Join(benchColumnNames(), ", "))
 		}
-		columns = append(columns, benchColumns[slices.IndexFunc(benchColumns, func(c benchColumn) bool { return c.name == name })])
+		columns = append(columns, benchColumns[slices.IndexFunc(benchColumns, func(column benchColumn) bool { return column.name == name })])
 	}
 	return columns, nil
 }
 
-func (a *app) loadBench(args []string, generate int) (in *instance, sizes []int, err error) {
+func (c *benchCommand) loadBench(args []string, generate int) (in *instance, sizes []int, err error) {
 	var read *input
 	switch {
 	case len(args) > 0:
-		if err = a.checkFiles(nil, args[0]); err == nil {
-			read, err = a.read(args[0])
+		if err = c.checkFiles(nil, args[0]); err == nil {
+			read, err = c.read(args[0])
 		}
 	case generate < 2 || generate > dataio.MaxOrder:
 		err = usagef("--generate is %d; it must be between 2 and %d", generate, dataio.MaxOrder)
 	default:
-		net := synthetic.Network(generate, a.settings.Seed)
+		net := synthetic.Network(generate, c.settings.Seed)
 		m := &dataio.Matrix{C: net.Covariance, Names: net.Names(), Path: "a synthetic network"}
 		read = &input{matrix: m, sites: m.Sites()}
-		err = read.readCompanions(&a.input)
+		err = read.readCompanions(&c.input)
 	}
 	if err != nil {
 		return nil, nil, err
 	}
-	if !a.given("size") {
+	if !c.given("size") {
 		step := min(max(1, read.sites.Len()/4), 50)
-		a.input.sizes = fmt.Sprintf("%d:%d:%d", step, min(3*step, read.sites.Len()-1), step)
+		c.input.sizes = fmt.Sprintf("%d:%d:%d", step, min(3*step, read.sites.Len()-1), step)
 	}
-	if sizes, err = parseSizes(a.input.sizes); err != nil {
+	if sizes, err = parseSizes(c.input.sizes); err != nil {
 		return nil, nil, err
 	}
-	in, err = a.pose(read, slices.Max(sizes))
+	in, err = c.pose(read, slices.Max(sizes))
 	return in, sizes, err
 }
 
 // benchBound times one bound at every size, and prints its table row by row.
-func (a *app) benchBound(table *printer, in *instance, bound string, sizes []int, columns []benchColumn, out *benchResult) error {
+func (c *benchCommand) benchBound(table *printer, in *instance, bound string, sizes []int, columns []benchColumn, out *benchResult) error {
 	line := func(label string, cell func(k int) string) {
 		text := fmt.Sprintf("%-16s", plain(label))
 		for k := range columns {
@@ -204,15 +212,16 @@ func (a *app) benchBound(table *printer, in *instance, bound string, sizes []int
 			return err
 		}
 		for k, column := range columns {
-			run, err := a.timeBound(p, bound, column, out.Repeats)
+			run, err := c.timeBound(p, bound, column, out.Repeats)
 			if err != nil {
 				return err
 			}
-			runs[k], out.Runs = append(runs[k], run), append(out.Runs, run)
+			runs[k] = append(runs[k], run)
+			out.Runs = append(out.Runs, run)
 		}
 		line("s = "+strconv.Itoa(s), func(k int) string { return runs[k][i].cell(out.Tolerance) })
-		if a.out.err != nil {
-			return a.out.err
+		if c.out.err != nil {
+			return c.out.err
 		}
 	}
 	totals := make([]benchTotal, len(columns))
@@ -227,11 +236,11 @@ func (a *app) benchBound(table *printer, in *instance, bound string, sizes []int
 	return nil
 }
 
-func (a *app) timeBound(p *mesp.Problem, bound string, column benchColumn, repeats int) (benchRun, error) {
+func (c *benchCommand) timeBound(p *mesp.Problem, bound string, column benchColumn, repeats int) (benchRun, error) {
 	unknown := number(math.NaN())
 	run := benchRun{Bound: bound, S: p.S(), Column: column.name, Seconds: unknown, UpperBound: unknown, DualityGap: unknown, KernelShare: unknown}
-	o := mesp.BoundOptions{Engine: column.engine, Bounds: []string{bound}, Tolerance: a.settings.Tolerance, NoHeuristic: true}
-	o.Threads = a.threads
+	o := mesp.BoundOptions{Engine: column.engine, Bounds: []string{bound}, Tolerance: c.settings.Tolerance, NoHeuristic: true}
+	o.Threads = c.threads
 	rounds := repeats
 	if o.Solver == mesp.Newton {
 		rounds++ // the kernels are timed in a run of their own, since reading the clock takes time too
@@ -239,11 +248,11 @@ func (a *app) timeBound(p *mesp.Problem, bound string, column benchColumn, repea
 	for round := range rounds {
 		o.TimeKernels = round == repeats
 		// An interrupted run is of no use, so there is no need to wait for the end of its iteration.
-		r, err := abandonable(a.ctx, func() (*mesp.BoundResult, error) { return mesp.Bound(a.ctx, p, o) })
+		r, err := abandonable(c.ctx, func() (*mesp.BoundResult, error) { return mesp.Bound(c.ctx, p, o) })
 		switch {
-		case a.ctx.Err() != nil:
-			return run, a.ctx.Err()
-		case err != nil && o.Solver == mesp.LBFGS && a.newtonAccepts(p, o):
+		case c.ctx.Err() != nil:
+			return run, c.ctx.Err()
+		case err != nil && o.Solver == mesp.LBFGS && c.newtonAccepts(p, o):
 			run.Declined = err.Error()
 		case err != nil:
 			return run, err
@@ -251,7 +260,7 @@ func (a *app) timeBound(p *mesp.Problem, bound string, column benchColumn, repea
 			run.Declined = r.Bounds[0].Declined
 		}
 		if run.Declined != "" {
-			a.note("%s declined %s at s = %d: %s", column.name, bound, p.S(), run.Declined)
+			c.note("%s declined %s at s = %d: %s", column.name, bound, p.S(), run.Declined)
 			break
 		}
 		if b := r.Bounds[0]; o.TimeKernels {
@@ -264,9 +273,9 @@ func (a *app) timeBound(p *mesp.Problem, bound string, column benchColumn, repea
 }
 
 // newtonAccepts tells a request that is beyond the general solver from one that is wrong.
-func (a *app) newtonAccepts(p *mesp.Problem, o mesp.BoundOptions) bool {
+func (c *benchCommand) newtonAccepts(p *mesp.Problem, o mesp.BoundOptions) bool {
 	o.Solver = mesp.Newton
-	_, err := mesp.Bound(a.ctx, p, o)
+	_, err := mesp.Bound(c.ctx, p, o)
 	return err == nil
 }
 
@@ -285,7 +294,9 @@ func (r *benchRun) cell(tolerance float64) string {
 func summarise(runs []benchRun) benchTotal {
 	var seconds, shares, gaps []float64
 	for _, r := range runs {
-		seconds, shares, gaps = append(seconds, float64(r.Seconds)), append(shares, float64(r.KernelShare)), append(gaps, float64(r.DualityGap))
+		seconds = append(seconds, float64(r.Seconds))
+		shares = append(shares, float64(r.KernelShare))
+		gaps = append(gaps, float64(r.DualityGap))
 	}
 	return benchTotal{Bound: runs[0].Bound, Column: runs[0].Column, Seconds: number(stat.GeometricMean(seconds, nil)),
 		WorstGap: number(slices.Max(gaps)), KernelShare: number(stat.Mean(shares, nil))}

@@ -1,7 +1,10 @@
 package cli
 
 import (
+	"cmp"
 	"math"
+	"slices"
+	"strconv"
 	"strings"
 
 	"gonum.org/v1/gonum/mat"
@@ -12,13 +15,14 @@ import (
 
 // boundRow is the JSON of bound, and of one s of a sweep.
 type boundRow struct {
-	N          int          `json:"n"`
-	S          int          `json:"s"`
-	LowerBound number       `json:"lower_bound"`
-	Selected   []int        `json:"selected"`
-	Best       *string      `json:"best"`
-	Bounds     []boundValue `json:"bounds"`
-	Notes      []string     `json:"notes"`
+	N          int    `json:"n"`
+	S          int    `json:"s"`
+	LowerBound number `json:"lower_bound"`
+	Selected   []int  `json:"selected"`
+	measures
+	Best   *string      `json:"best"`
+	Bounds []boundValue `json:"bounds"`
+	Notes  []string     `json:"notes"`
 }
 
 type boundValue struct {
@@ -54,30 +58,56 @@ type dualPiece struct {
 	Shift  number     `json:"shift"`
 }
 
-func newBoundRow(r *mesp.BoundResult) *boundRow {
-	row := &boundRow{N: r.N, S: r.S, LowerBound: number(r.LowerBound), Selected: fromOne(r.Selected), Bounds: []boundValue{}, Notes: []string{}}
+func (in *instance) boundRow(r *mesp.BoundResult) *boundRow {
+	row := &boundRow{
+		N:          r.N,
+		S:          r.S,
+		LowerBound: number(r.LowerBound),
+		Selected:   fromOne(r.Selected),
+		Bounds:     []boundValue{},
+		Notes:      append([]string{}, in.notes...),
+	}
 	if r.Best >= 0 {
 		row.Best = &r.Bounds[r.Best].Name
 	}
 	for _, b := range r.Bounds {
-		v := boundValue{Name: b.Name, Solver: string(b.Solver), UpperBound: number(b.UpperBound), DualityGap: number(b.DualityGap),
-			Gamma: number(b.Gamma), Alpha: batch.Convert[number](b.Alpha), FixedToZero: fromOne(b.FixedToZero), FixedToOne: fromOne(b.FixedToOne),
-			Iterations: b.Iterations, Seconds: b.Elapsed.Seconds(), Declined: b.Declined, Infeasible: math.IsInf(b.UpperBound, -1)}
-		if b.Gamma == 0 {
-			v.Gamma = number(math.NaN())
-		}
-		if b.Solver == "" {
-			v.Solver = "none"
-		}
-		row.Bounds = append(row.Bounds, v)
+		row.Bounds = append(row.Bounds, newBoundValue(&b))
 	}
+	row.measures = measure(in.Problem, r.Selected, float64(row.gap()))
 	return row
+}
+
+func newBoundValue(b *mesp.BoundValue) boundValue {
+	return boundValue{
+		Name:        b.Name,
+		Solver:      cmp.Or(string(b.Solver), "none"),
+		UpperBound:  number(b.UpperBound),
+		DualityGap:  number(b.DualityGap),
+		Gamma:       number(cmp.Or(b.Gamma, math.NaN())),
+		Alpha:       batch.Convert[number](b.Alpha),
+		FixedToZero: fromOne(b.FixedToZero),
+		FixedToOne:  fromOne(b.FixedToOne),
+		Iterations:  b.Iterations,
+		Seconds:     b.Elapsed.Seconds(),
+		Declined:    b.Declined,
+		Infeasible:  math.IsInf(b.UpperBound, -1),
+	}
+}
+
+// gap is that of the best bound, or NaN if there is none.
+func (row *boundRow) gap() number {
+	at := slices.IndexFunc(row.Bounds, func(b boundValue) bool { return row.Best != nil && b.Name == *row.Best })
+	if at < 0 {
+		return number(math.NaN())
+	}
+	return row.Bounds[at].UpperBound - row.LowerBound
 }
 
 func (row *boundRow) addDuals(r *mesp.BoundResult) {
 	list := func(v []float64) []number { return append([]number{}, batch.Convert[number](v)...) }
 	for i, b := range r.Bounds {
-		if row.Bounds[i].X = batch.Convert[number](b.X); b.Dual == nil {
+		row.Bounds[i].X = batch.Convert[number](b.X)
+		if b.Dual == nil {
 			continue
 		}
 		d := &dual{Upsilon: list(b.Dual.Upsilon), Nu: list(b.Dual.Nu), Pi: list(b.Dual.Pi), Tau: number(b.Dual.Tau)}
@@ -130,4 +160,13 @@ func (b *boundValue) weights(verb string) string {
 		texts[i] = formatted(verb, w)
 	}
 	return strings.Join(texts, " ")
+}
+
+func (row *boundRow) printTable(out *printer) {
+	rows := [][]string{{"Bound", "Upper bound", "Gap", "Duality gap", "Fixed out", "Fixed in", "Iterations", "Seconds", ""}}
+	for _, b := range row.Bounds {
+		rows = append(rows, []string{b.Name, valueText(b.UpperBound), gapText(b.UpperBound - row.LowerBound), formatted("%.1e", b.DualityGap),
+			strconv.Itoa(len(b.FixedToZero)), strconv.Itoa(len(b.FixedToOne)), strconv.Itoa(b.Iterations), secondsText(b.Seconds), row.remarks(&b)})
+	}
+	out.table(rows)
 }

@@ -64,8 +64,8 @@ func TestInfeasible(t *testing.T) {
 
 func TestNoSubsetIsNotInfeasibility(t *testing.T) {
 	r := result{Status: mesp.StatusNodeLimit}
-	assert.Contains(t, r.meaning(), "No feasible subset was found")
-	assert.NotContains(t, strings.ToLower(r.meaning()), "infeasible")
+	assert.Contains(t, terms{}.verdict(&r), "No feasible subset was found")
+	assert.NotContains(t, strings.ToLower(terms{}.verdict(&r)), "infeasible")
 }
 
 func TestBound(t *testing.T) {

@@ -8,8 +8,8 @@ import (
 
 const exampleSize = 10
 
-// example runs the main job on the built-in network.
-func (a *app) example() error {
+// runExample does the main job on the built-in network.
+func runExample(a *app) error {
 	net := synthetic.Example()
 	m := &dataio.Matrix{C: net.Covariance, Names: net.Names(), Path: "the synthetic example"}
 	in, err := a.pose(&input{matrix: m, sites: m.Sites()}, exampleSize)
@@ -25,14 +25,15 @@ func (a *app) example() error {
 			return err
 		}
 		a.out.printf("Upper bounds on the log-determinant, before any branching:\n")
-		a.printBoundTable(newBoundRow(bounds))
+		in.boundRow(bounds).printTable(a.out)
 		a.out.printf("\nAfter branch-and-bound:\n")
 	}
 	r, err := mesp.Solve(a.ctx, in.Problem, mesp.SolveOptions{Engine: a.engine()})
 	if err != nil {
 		return err
 	}
-	if err = a.conclude(in, r, nil); !a.json {
+	err = a.conclude(in, in.result(r, &a.settings), nil)
+	if !a.json {
 		a.out.printf("\nFor your own data: %[1]s solve FILE -s S. See %[1]s --help.\n", program)
 	}
 	return err

@@ -9,7 +9,6 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/mesp-solver/mesp/internal/batch"
 	"github.com/mesp-solver/mesp/internal/dataio"
 )
 
@@ -19,39 +18,6 @@ type files struct {
 
 	mu   sync.Mutex // a second Ctrl-C discards from another goroutine
 	open map[string]*dataio.Output
-}
-
-// checkFiles checks every path that the shared flags name. The figures are those that --plots may write.
-func (a *app) checkFiles(figures []string, inputs ...string) error {
-	f := &a.files
-	f.inputs = slices.Concat(f.inputs, inputs, []string{a.input.sites, a.input.constraints})
-	if first := slices.Index(f.inputs, "-"); first >= 0 && slices.Contains(f.inputs[first+1:], "-") {
-		return usagef("only one file can come from standard input")
-	}
-	if a.checkpoint != "" {
-		for _, path := range append(batch.Companions(a.checkpoint), a.checkpoint) {
-			if err := f.claim(path); err != nil {
-				return err
-			}
-		}
-	}
-	plots, err := a.plotPaths(figures)
-	if err != nil {
-		return err
-	}
-	if err := f.check(append(plots, a.report, a.selection, a.proof)...); err != nil {
-		return err
-	}
-	switch a.ipoptLog {
-	case "":
-	case "-":
-		a.logOutput = a.stderr
-	default:
-		if err = f.check(a.ipoptLog); err == nil {
-			a.logOutput, err = f.stream(a.ipoptLog)
-		}
-	}
-	return err
 }
 
 // claim refuses an output that is an input, or another output.

@@ -3,7 +3,6 @@ package cli
 import (
 	"errors"
 	"path/filepath"
-	"strconv"
 	"strings"
 	"time"
 
@@ -28,8 +27,17 @@ type round struct {
 	UpperBound number `json:"upper_bound"`
 }
 
-func (a *app) fixCommand() *cobra.Command {
-	var reduced string
+type fixCommand struct {
+	*app
+	reduced string
+
+	started time.Time
+	rounds  []round
+	history []report.Progress
+}
+
+func newFixCommand(a *app) *cobra.Command {
+	c := &fixCommand{app: a}
 	command := &cobra.Command{
 		Use:   "fix FILE -s S",
 		Short: "Fix sites in or out, round by round",
@@ -38,13 +46,13 @@ left, and repeat until nothing changes. No optimal subset is lost.`,
 		Example: `  mesp-ipopt fix covariance.mat -s 60
   mesp-ipopt fix covariance.mat -s 80 --reduced left.mat`,
 		Args: arguments("FILE"),
-		RunE: a.action(func(args []string) error { return a.fix(args[0], reduced) }),
+		RunE: a.action(c.run),
 	}
 	f := command.Flags()
 	a.addSizeFlag(f)
 	a.addBoundFlag(f, "fix with this `LIST` of bounds (default fact,linx)")
 	a.addParameterFlags(f)
-	f.StringVar(&reduced, "reduced", "", "write the instance that is left to `FILE`, which ends in .mat or .csv")
+	f.StringVar(&c.reduced, "reduced", "", "write the instance that is left to `FILE`, which ends in .mat or .csv")
 	a.addTimeLimitFlag(f)
 	a.addSelectionFlags(f)
 	a.addEngineFlags(f)
@@ -53,50 +61,64 @@ left, and repeat until nothing changes. No optimal subset is lost.`,
 	return command
 }
 
-func (a *app) fix(path, reduced string) error {
-	in, err := a.loadOne(path, selectionFigures)
+func (c *fixCommand) run(args []string) error {
+	in, err := c.loadOne(args[0], selectionFigures)
 	if err != nil {
 		return err
 	}
-	constraints, err := a.checkReduced(in, reduced)
+	constraints, err := c.checkReduced(in, c.reduced)
 	if err != nil {
 		return err
 	}
-	const layout = "%5s %10s %9s %14s %14s\n"
-	out, started := fixResult{Rounds: []round{}}, time.Now()
-	var history []report.Progress
-	o := mesp.FixOptions{Engine: a.engine(), Bounds: a.settings.Bounds, Gamma: a.settings.Gamma, Alpha: a.settings.Alpha}
-	o.Round = func(r mesp.Round) {
-		out.Rounds = append(out.Rounds, round{r.N, r.S, number(r.LowerBound), number(r.UpperBound)})
-		history = append(history, report.Progress{Seconds: time.Since(started).Seconds(), LowerBound: r.LowerBound, UpperBound: r.UpperBound})
-		table := a.out
-		if a.json {
-			table = a.log
-		}
-		if len(out.Rounds) == 1 {
-			table.printf(layout, "Round", "Sites left", "To choose", "Lower bound", "Upper bound")
-		}
-		table.printf(layout, strconv.Itoa(len(out.Rounds)), strconv.Itoa(r.N), strconv.Itoa(r.S), valueText(r.LowerBound), valueText(r.UpperBound))
+	options := mesp.FixOptions{
+		Engine: c.engine(),
+		Bounds: c.settings.Bounds,
+		Gamma:  c.settings.Gamma,
+		Alpha:  c.settings.Alpha,
+		Round:  c.showRound,
 	}
-	ctx, stop := a.limited()
+	c.stage("fix")
+	c.started = time.Now()
+	ctx, stop := c.limited()
 	defer stop()
-	r, err := mesp.Fix(ctx, in.Problem, o)
+	r, err := mesp.Fix(ctx, in.Problem, options)
 	if err != nil {
 		return err
 	}
-	out.result, out.FixedToZero, out.FixedToOne = a.newResult(in, &r.Result), fromOne(r.FixedToZero), fromOne(r.FixedToOne)
-	if a.json {
-		printJSON(a.out, out)
-	} else {
-		a.out.printf("\nFixed %d out and %d in, of %d sites.\n\n", len(r.FixedToZero), len(r.FixedToOne), r.N)
-		a.printResult(in, out.result)
+	out := fixResult{
+		result:      in.result(&r.Result, &c.settings),
+		Rounds:      append([]round{}, c.rounds...),
+		FixedToZero: fromOne(r.FixedToZero),
+		FixedToOne:  fromOne(r.FixedToOne),
 	}
-	return errors.Join(a.writeSelection(in, &r.Result, history), a.writeReduced(in, r, reduced, constraints))
+	if c.json {
+		printJSON(c.out, out)
+	} else {
+		c.out.printf("\nFixed %d out and %d in, of %d sites.\n\n", len(r.FixedToZero), len(r.FixedToOne), r.N)
+		out.print(c.out, in)
+	}
+	return errors.Join(c.writeSelection(in, out.result, c.history), c.writeReduced(in, r, c.reduced, constraints))
+}
+
+func (c *fixCommand) showRound(r mesp.Round) {
+	c.rounds = append(c.rounds, round{N: r.N, S: r.S, LowerBound: number(r.LowerBound), UpperBound: number(r.UpperBound)})
+	c.history = append(c.history, report.Progress{Seconds: time.Since(c.started).Seconds(), LowerBound: r.LowerBound, UpperBound: r.UpperBound})
+	event := progressEvent{Stage: "fix", Round: len(c.rounds), boundProgress: newBoundProgress(r.LowerBound, r.UpperBound)}
+	reported := c.reportProgress(event, true)
+	if reported && c.json {
+		return
+	}
+	const layout = "%5v %10v %9v %14s %14s\n"
+	table := c.tableOutput()
+	if len(c.rounds) == 1 {
+		table.printf(layout, "Round", "Sites left", "To choose", "Lower bound", "Upper bound")
+	}
+	table.printf(layout, len(c.rounds), r.N, r.S, valueText(r.LowerBound), valueText(r.UpperBound))
 }
 
 // checkReduced checks the path of the reduced instance, and returns that of its constraints if they
 // need a file of their own.
-func (a *app) checkReduced(in *instance, path string) (constraints string, err error) {
+func (c *fixCommand) checkReduced(in *instance, path string) (constraints string, err error) {
 	extension := filepath.Ext(path)
 	csv := strings.EqualFold(extension, ".csv")
 	if path != "" && !csv && !strings.EqualFold(extension, ".mat") {
@@ -105,29 +127,29 @@ func (a *app) checkReduced(in *instance, path string) (constraints string, err e
 	if _, b := in.Constraints(); csv && len(b) > 0 {
 		constraints = strings.TrimSuffix(path, extension) + "-constraints" + extension
 	}
-	return constraints, a.files.check(path, constraints)
+	return constraints, c.files.check(path, constraints)
 }
 
-func (a *app) writeReduced(in *instance, r *mesp.FixResult, path, constraints string) error {
+func (c *fixCommand) writeReduced(in *instance, r *mesp.FixResult, path, constraints string) error {
 	var left dataio.Reduced
 	switch d := r.Reduced; {
 	case path == "":
 		return nil
 	case r.Status == mesp.StatusInfeasible:
-		a.note("the problem is infeasible, so %s is not written", path)
+		c.note("the problem is infeasible, so %s is not written", path)
 		return nil
 	case d == nil:
-		a.note("no choice is left, so %s holds only the fixed sites", path)
+		c.note("no choice is left, so %s holds only the fixed sites", path)
 		left = dataio.Reduced{Fixed: r.FixedToOne, Offset: in.Value(r.FixedToOne)}
 	default:
 		left = dataio.Reduced{C: d.Covariance(), S: d.S(), Indices: d.Sites, Fixed: d.Kept, Offset: d.Offset}
 		left.A, left.B = d.Constraints()
 	}
 	if strings.EqualFold(filepath.Ext(path), ".mat") {
-		return a.files.write(path, left.WriteMATLAB)
+		return c.files.write(path, left.WriteMATLAB)
 	}
 	if constraints != "" {
-		a.note("the %s of the reduced instance go to %s", count(len(left.B), "constraint"), constraints)
+		c.note("the %s of the reduced instance go to %s", count(len(left.B), "constraint"), constraints)
 	}
-	return errors.Join(a.files.write(path, left.WriteCSV), a.files.write(constraints, left.WriteConstraintsCSV))
+	return errors.Join(c.files.write(path, left.WriteCSV), c.files.write(constraints, left.WriteConstraintsCSV))
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/mesp-solver/mesp"
+	"github.com/mesp-solver/mesp/internal/batch"
 )
 
 // maxThreads is above any machine, and stops a slip of the hand from exhausting memory.
@@ -41,45 +42,65 @@ func (d *duration) Set(text string) error {
 	return nil
 }
 
-func (a *app) addEngineFlags(f *pflag.FlagSet) {
-	s := &a.settings
+// solverFlags say how to solve.
+type solverFlags struct {
+	settings batch.Settings
+	setup    string
+}
+
+const (
+	searchBoundUsage = "use only this `BOUND` or mix (default: chosen node by node)"
+	boundListUsage   = "a `LIST` of bounds and mixes (default: all that apply and are affordable)"
+)
+
+func (o *solverFlags) addEngineFlags(f *pflag.FlagSet) {
+	s := &o.settings
 	f.StringVar(&s.Solver, "solver", "", "solver of the relaxations: `ipopt|newton`")
 	f.StringVar(&s.Kernels, "kernels", "", "BLAS and LAPACK: `openblas|gonum`")
-	f.StringVar(&a.setup, "setup", "", "`paper` asks for the paper's method: Ipopt on all variables, from a cold start")
+	f.StringVar(&o.setup, "setup", "", "`paper` asks for the paper's method: Ipopt on all variables, from a cold start")
 	f.StringVar(&s.Hessian, "hessian", "", "second derivatives for Ipopt: `exact|bfgs`")
 	f.StringVar(&s.Factorization, "factorization", "", "the F of C = FF': `cholesky|spectral|sqrt`")
 	f.StringArrayVar(&s.IpoptOptions, "ipopt-option", nil, "pass `NAME=VALUE` to Ipopt; may be repeated")
 }
 
-func (a *app) addIpoptLogFlag(f *pflag.FlagSet) {
-	f.StringVar(&a.ipoptLog, "ipopt-log", "", "write Ipopt's own log to `FILE`; - is standard error")
+func (o *solverFlags) addBoundFlag(f *pflag.FlagSet, usage string) {
+	f.StringSliceVar(&o.settings.Bounds, "bound", nil, usage)
 }
 
-func (a *app) addBoundFlag(f *pflag.FlagSet, usage string) {
-	f.StringSliceVar(&a.settings.Bounds, "bound", nil, usage)
-}
-
-func (a *app) addParameterFlags(f *pflag.FlagSet) {
-	f.Float64Var(&a.settings.Gamma, "gamma", 0, "the scale `G` of linx (default: the best)")
-	f.Float64SliceVar(&a.settings.Alpha, "alpha", nil, "`WEIGHTS` of a mix; the last may be left out (default: the best)")
+func (o *solverFlags) addParameterFlags(f *pflag.FlagSet) {
+	f.Float64Var(&o.settings.Gamma, "gamma", 0, "the scale `G` of linx (default: the best)")
+	f.Float64SliceVar(&o.settings.Alpha, "alpha", nil, "`WEIGHTS` of a mix; the last may be left out (default: the best)")
 	f.Lookup("alpha").DefValue = "0" // keeps "(default [])" out of the help
 }
 
-func (a *app) addToleranceFlag(f *pflag.FlagSet) {
-	f.Float64Var(&a.settings.Tolerance, "tolerance", 0, "the duality `GAP` to reach (default 1e-9)")
+func (o *solverFlags) addToleranceFlag(f *pflag.FlagSet) {
+	f.Float64Var(&o.settings.Tolerance, "tolerance", 0, "the duality `GAP` to reach (default 1e-9)")
 }
 
-func (a *app) addTimeLimitFlag(f *pflag.FlagSet) {
-	f.Var((*duration)(&a.settings.TimeLimit), "time-limit", "stop after this `TIME`, such as 90s or 2h")
+func (o *solverFlags) addTimeLimitFlag(f *pflag.FlagSet) {
+	f.Var((*duration)(&o.settings.TimeLimit), "time-limit", "stop after this `TIME`, such as 90s or 2h")
 }
 
-func (a *app) addSearchFlags(f *pflag.FlagSet) {
-	s := &a.settings
+func (o *solverFlags) addSearchFlags(f *pflag.FlagSet) {
+	s := &o.settings
 	f.Float64Var(&s.Gap, "gap", 0, "the absolute `GAP` within which a subset counts as optimal (default 1e-6)")
 	f.IntVar(&s.Top, "top", 0, "find and prove the `K` best subsets")
-	a.addTimeLimitFlag(f)
+	o.addTimeLimitFlag(f)
 	f.Int64Var(&s.NodeLimit, "node-limit", 0, "stop after `N` nodes")
 	f.BoolVar(&s.NoHeuristics, "no-heuristics", false, "run no heuristics")
+}
+
+func (o *solverFlags) addSweepFlags(f *pflag.FlagSet) {
+	f.BoolVar(&o.settings.Solve, "solve", false, "prove the optimum at each s of the sweep")
+	o.addParameterFlags(f)
+	o.addToleranceFlag(f)
+}
+
+func (o *solverFlags) checkSearchBound() error {
+	if len(o.settings.Bounds) > 1 {
+		return usagef("a search takes one --bound; join names with + for a mix, as in fact+linx")
+	}
+	return nil
 }
 
 // checkFlags checks the shared flags, and keeps a zero that the user gave from passing for the default.
@@ -127,15 +148,16 @@ func (a *app) checkFlags() error {
 			empty = usagef("--%s is empty", f.Name)
 		}
 	})
-	blank := func(list string) bool { return strings.Trim(list, ", \t") == "" }
 	switch {
-	case slices.ContainsFunc(a.input.keep, blank):
+	case slices.ContainsFunc(a.input.keep, isBlankList):
 		return usagef("--keep is empty")
-	case slices.ContainsFunc(a.input.exclude, blank):
+	case slices.ContainsFunc(a.input.exclude, isBlankList):
 		return usagef("--exclude is empty")
 	}
 	return empty
 }
+
+func isBlankList(list string) bool { return strings.Trim(list, ", \t") == "" }
 
 // refuseFlags returns an error if any of the flags was given. The reason completes "--flag ...".
 func (a *app) refuseFlags(reason string, flags ...string) error {

@@ -8,9 +8,14 @@ import (
 
 var methodNames = []string{string(mesp.Greedy), string(mesp.DualGreedy), string(mesp.Rounding), string(mesp.Swap), string(mesp.Tabu)}
 
-func (a *app) heuristicCommand() *cobra.Command {
-	var methods []string
-	var starts int
+type heuristicCommand struct {
+	*app
+	methods []string
+	starts  int
+}
+
+func newHeuristicCommand(a *app) *cobra.Command {
+	c := &heuristicCommand{app: a}
 	command := &cobra.Command{
 		Use:   "heuristic FILE -s S",
 		Short: "Find a good subset fast, with a certified gap",
@@ -19,12 +24,12 @@ Under side constraints there may be a feasible subset although none is found.`,
 		Example: `  mesp-ipopt heuristic covariance.npy -s 100
   mesp-ipopt heuristic covariance.csv -s 20 --method greedy,swap --selection chosen.csv`,
 		Args: arguments("FILE"),
-		RunE: a.action(func(args []string) error { return a.heuristic(args[0], methods, starts) }),
+		RunE: a.action(c.run),
 	}
 	f := command.Flags()
 	a.addSizeFlag(f)
-	f.StringSliceVar(&methods, "method", nil, "a `LIST` from greedy, dual-greedy, rounding, swap, tabu (default: all)")
-	f.IntVar(&starts, "starts", 0, "run `N` tabu searches (default 16)")
+	f.StringSliceVar(&c.methods, "method", nil, "a `LIST` from greedy, dual-greedy, rounding, swap, tabu (default: all)")
+	f.IntVar(&c.starts, "starts", 0, "run `N` tabu searches (default 16)")
 	a.addBoundFlag(f, "certify the gap with this `LIST` of bounds (default: the strongest that are cheap)")
 	a.addTimeLimitFlag(f)
 	a.addSelectionFlags(f)
@@ -34,23 +39,24 @@ Under side constraints there may be a feasible subset although none is found.`,
 	return command
 }
 
-func (a *app) heuristic(path string, methods []string, starts int) error {
-	if a.given("starts") && starts < 1 {
-		return usagef("--starts is %d; it must be at least 1", starts)
+func (c *heuristicCommand) run(args []string) error {
+	if c.given("starts") && c.starts < 1 {
+		return usagef("--starts is %d; it must be at least 1", c.starts)
 	}
-	in, err := a.loadOne(path, selectionFigures)
+	in, err := c.loadOne(args[0], selectionFigures)
 	if err != nil {
 		return err
 	}
-	o := mesp.HeuristicOptions{Engine: a.engine(), Starts: starts, Bounds: a.settings.Bounds}
-	for _, name := range methods {
+	o := mesp.HeuristicOptions{Engine: c.engine(), Starts: c.starts, Bounds: c.settings.Bounds}
+	for _, name := range c.methods {
 		o.Methods = append(o.Methods, mesp.Method(name))
 	}
-	ctx, stop := a.limited()
+	c.stage("heuristic")
+	ctx, stop := c.limited()
 	defer stop()
 	r, err := mesp.Heuristic(ctx, in.Problem, o)
 	if err != nil {
 		return err
 	}
-	return a.conclude(in, r, nil)
+	return c.conclude(in, in.result(r, &c.settings), nil)
 }

@@ -7,13 +7,16 @@ import (
 	"github.com/spf13/pflag"
 )
 
-func (a *app) manCommand() *cobra.Command {
+func newManCommand(a *app) *cobra.Command {
 	return &cobra.Command{
 		Use:    "man",
 		Short:  "Print the man page",
 		Hidden: true,
 		Args:   arguments(),
-		RunE:   a.action(func([]string) error { a.printManPage(a.command.Root()); return nil }),
+		RunE: a.action(func([]string) error {
+			printManPage(a.out, a.command.Root())
+			return nil
+		}),
 	}
 }
 
@@ -23,7 +26,7 @@ func roff(text string) string {
 }
 
 // printManPage describes every command on one page. The input flags, which most share, come once.
-func (a *app) printManPage(root *cobra.Command) {
+func printManPage(out *printer, root *cobra.Command) {
 	flags := func(set *pflag.FlagSet) {
 		set.VisitAll(func(f *pflag.Flag) {
 			name := "--" + f.Name
@@ -31,27 +34,27 @@ func (a *app) printManPage(root *cobra.Command) {
 				name = "-" + f.Shorthand + ", " + name
 			}
 			value, usage := pflag.UnquoteUsage(f)
-			a.out.printf(".TP\n\\fB%s\\fR \\fI%s\\fR\n%s\n", roff(name), roff(value), roff(usage))
+			out.printf(".TP\n\\fB%s\\fR \\fI%s\\fR\n%s\n", roff(name), roff(value), roff(usage))
 		})
 	}
 	describe := func(c *cobra.Command) {
-		a.out.printf("%s\n.PP\n.nf\n%s\n.fi\n", roff(c.Long), roff(c.Example))
+		out.printf("%s\n.PP\n.nf\n%s\n.fi\n", roff(c.Long), roff(c.Example))
 	}
-	a.out.printf(".TH MESP\\-IPOPT 1 \"\" \"%s\" \"User Commands\"\n", roff(program+" "+programVersion()))
-	a.out.printf(".SH NAME\nmesp\\-ipopt \\- %s\n", strings.ToLower(root.Short))
-	a.out.printf(".SH SYNOPSIS\n.B mesp\\-ipopt\n\\fICOMMAND FILE\\fR \\fB\\-s\\fR \\fIS\\fR [\\fIflags\\fR]\n.SH DESCRIPTION\n")
+	out.printf(".TH MESP\\-IPOPT 1 \"\" \"%s\" \"User Commands\"\n", roff(program+" "+programVersion()))
+	out.printf(".SH NAME\nmesp\\-ipopt \\- %s\n", strings.ToLower(root.Short))
+	out.printf(".SH SYNOPSIS\n.B mesp\\-ipopt\n\\fICOMMAND FILE\\fR \\fB\\-s\\fR \\fIS\\fR [\\fIflags\\fR]\n.SH DESCRIPTION\n")
 	describe(root)
-	a.out.printf(".SH COMMANDS\n")
+	out.printf(".SH COMMANDS\n")
 	for _, c := range root.Commands() {
 		if c.IsAvailableCommand() && c.Example != "" {
-			a.out.printf(".SS %s\n", roff(c.Use))
+			out.printf(".SS %s\n", roff(c.Use))
 			describe(c)
 			own, _ := groupFlags(c)
 			flags(own)
 		}
 	}
-	a.out.printf(".SH COMMON FLAGS\n")
+	out.printf(".SH COMMON FLAGS\n")
 	flags(root.PersistentFlags())
-	a.out.printf(".SH INPUT FLAGS\n")
+	out.printf(".SH INPUT FLAGS\n")
 	flags(inputFlagSet())
 }

@@ -17,8 +17,13 @@ type mergeResult struct {
 	PartNodes  []int64 `json:"part_nodes"` // from part 1 on; the rest of the nodes went into the split
 }
 
-func (a *app) mergeCommand() *cobra.Command {
-	var csv bool
+type mergeCommand struct {
+	*app
+	csv bool
+}
+
+func newMergeCommand(a *app) *cobra.Command {
+	c := &mergeCommand{app: a}
 	command := &cobra.Command{
 		Use:   "merge FOLDER",
 		Short: "Combine the parts of a job",
@@ -28,69 +33,79 @@ the rows that are done.`,
 		Example: `  mesp-ipopt merge job
   mesp-ipopt merge job --proof job.proof --report design.html`,
 		Args: arguments("FOLDER"),
-		RunE: a.action(func(args []string) error { return a.merge(args[0], csv) }),
+		RunE: a.action(c.run),
 	}
 	f := command.Flags()
 	f.StringVar(&a.proof, "proof", "", "write one proof of the whole search to `FILE`")
-	f.BoolVar(&csv, "csv", false, "print the rows of a sweep as CSV")
+	f.BoolVar(&c.csv, "csv", false, "print the rows of a sweep as CSV")
 	a.addSelectionFlags(f)
 	return command
 }
 
-func (a *app) merge(dir string, csv bool) error {
-	j, err := abandonable(a.ctx, func() (*batch.Job, error) { return batch.OpenJob(dir) })
+func (c *mergeCommand) run(args []string) error {
+	j, err := abandonable(c.ctx, func() (*batch.Job, error) { return batch.OpenJob(args[0]) })
 	if err != nil {
 		return err
 	}
-	in := a.adopt(j)
-	if err := a.checkMerge(j, csv); err != nil {
+	in := c.adopt(j)
+	if err := c.check(j); err != nil {
 		return err
 	}
+	for _, note := range in.notes {
+		c.note("%s", note)
+	}
+	c.stage("merge")
 	if j.IsSweep() {
-		return a.mergeSweep(j, in, csv)
+		return c.mergeSweep(j, in)
 	}
 	m, err := j.Merge()
 	if err != nil {
 		return err
 	}
-	left := a.survey(in, &m.Survey)
-	out := mergeResult{a.newResult(in, m.Result), append([]int{}, m.Missing...), append([]int{}, m.Unfinished...), m.Nodes[1:]}
-	if a.json {
-		printJSON(a.out, out)
+	left := c.survey(in, &m.Survey)
+	out := mergeResult{
+		result:     in.result(m.Result, &c.settings),
+		Missing:    append([]int{}, m.Missing...),
+		Unfinished: append([]int{}, m.Unfinished...),
+		PartNodes:  m.Nodes[1:],
+	}
+	if c.json {
+		printJSON(c.out, out)
 	} else {
 		for _, line := range left {
-			a.out.printf("Incomplete: %s.\n", line)
+			c.out.printf("Incomplete: %s.\n", line)
 		}
-		a.printResult(in, out.result)
+		out.print(c.out, in)
 	}
-	return errors.Join(a.files.write(a.proof, m.WriteProof), a.writeSelection(in, m.Result, nil))
+	return errors.Join(c.files.write(c.proof, m.WriteProof), c.writeSelection(in, out.result, nil))
 }
 
-func (a *app) checkMerge(j *batch.Job, csv bool) (err error) {
+func (c *mergeCommand) check(j *batch.Job) (err error) {
 	figures := selectionFigures
 	switch {
-	case csv && a.json:
-		err = usagef("give --csv or --json, not both")
+	case c.csv && c.json:
+		err = errCSVAndJSON
 	case j.IsSweep():
-		figures, err = a.sweepFigures(), a.refuseFlags("is for one search, and this job is a sweep", "proof", "selection")
-	case csv:
+		figures = sweepFigures(c.settings.Solve)
+		err = c.refuseFlags("is for one search, and this job is a sweep", "proof", "selection")
+	case c.csv:
 		err = usagef("--csv is for a sweep; --selection writes the chosen sites as CSV")
 	case !j.Proof:
-		err = a.refuseFlags("cannot be written: the job was split with --no-proof", "proof")
+		err = c.refuseFlags("cannot be written: the job was split with --no-proof", "proof")
 	}
 	if err == nil {
-		err = a.checkFiles(figures, j.Source)
+		err = c.checkFiles(figures, j.Source)
 	}
-	if at := slices.IndexFunc(a.files.outputs, j.Owns); at >= 0 {
-		return usagef("%s is among the job's own files", a.files.outputs[at])
+	if at := slices.IndexFunc(c.files.outputs, j.Owns); at >= 0 {
+		return usagef("%s is among the job's own files", c.files.outputs[at])
 	}
 	return err
 }
 
 // survey returns what is left to do in words, and adds that to the notes of the result.
-func (a *app) survey(in *instance, s *batch.Survey) (lines []string) {
+func (c *mergeCommand) survey(in *instance, s *batch.Survey) (lines []string) {
 	for _, err := range s.Damage {
-		a.note("%v; remove it to run the part again", err)
+		c.note("%v; remove it to run the part again", err)
 	}
 	if len(s.Missing) > 0 {
 		lines = append(lines, fmt.Sprintf("%s missing (%s)", count(len(s.Missing), "part"), batch.Ranges(s.Missing)))
@@ -102,16 +117,18 @@ func (a *app) survey(in *instance, s *batch.Survey) (lines []string) {
 	return lines
 }
 
-func (a *app) mergeSweep(j *batch.Job, in *instance, csv bool) error {
+func (c *mergeCommand) mergeSweep(j *batch.Job, in *instance) error {
 	rows, survey := j.Rows()
 	// The rows do not show that some are lacking, so not even --quiet hides this.
-	warnings := printer{w: a.stderr}
-	for _, line := range a.survey(in, &survey) {
-		warnings.printf("warning: only %d of %s are done: %s\n", len(rows), count(len(j.Sizes), "row"), line)
+	for _, line := range c.survey(in, &survey) {
+		c.warn("only %d of %s are done: %s", len(rows), count(len(j.Sizes), "row"), line)
 	}
-	p := &rowPrinter{app: a, csv: csv}
-	if err := p.printAll(rows); err != nil {
-		return err
+	table := c.newRowPrinter(in, c.csv)
+	for _, row := range rows {
+		if err := table.print(row); err != nil {
+			return err
+		}
 	}
-	return p.finish(in)
+	table.finish()
+	return c.draw(table.page(c.header(in)))
 }

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"fmt"
 	"strconv"
 	"time"
 
@@ -11,38 +12,52 @@ import (
 // sampleEvery is fine enough to plot a search that takes under a second.
 const sampleEvery = 10 * time.Millisecond
 
-// progress follows a search: it prints the table, and keeps the history for the report. Both thin out
-// as the search goes on, so that a week's run has a log and a plot of modest size.
-type progress struct {
-	log     *printer
+// searchProgress follows a search: it prints the table, and keeps the history for the report. Both thin
+// out as the search goes on, so that a week's run has a log and a plot of modest size.
+type searchProgress struct {
+	*console
 	last    mesp.Progress
 	printed time.Duration // when the last row was
 	history []report.Progress
 }
 
-func (a *app) follow(o *mesp.SolveOptions) *progress {
-	p := &progress{log: a.log}
-	if o.Progress = p.update; a.drawing() {
+func (a *app) follow(o *mesp.SolveOptions) *searchProgress {
+	a.stage("search")
+	p := &searchProgress{console: &a.console}
+	o.Progress = p.update
+	if a.drawing() {
 		o.ProgressEvery = sampleEvery
 	}
 	return p
 }
 
-func (p *progress) update(now mesp.Progress) {
+func searchEvent(stage string, now mesp.Progress) progressEvent {
+	return progressEvent{
+		Stage:         stage,
+		boundProgress: newBoundProgress(now.LowerBound, now.UpperBound),
+		treeProgress:  &treeProgress{Nodes: now.Nodes, Open: now.Open, Explored: number(now.Explored)},
+	}
+}
+
+func (p *searchProgress) update(now mesp.Progress) {
+	first := p.history == nil
 	p.last = now
-	if n := len(p.history); n == 0 || now.Elapsed.Seconds() > 1.01*p.history[n-1].Seconds {
+	if first || now.Elapsed.Seconds() > 1.01*p.history[len(p.history)-1].Seconds {
 		p.record()
+	}
+	if p.reportProgress(searchEvent("search", now), first) {
+		return
 	}
 	if now.Elapsed-p.printed >= min(max(time.Second, p.printed/10), 10*time.Minute) {
 		p.print()
 	}
 }
 
-func (p *progress) record() {
+func (p *searchProgress) record() {
 	p.history = append(p.history, report.Progress{Seconds: p.last.Elapsed.Seconds(), LowerBound: p.last.LowerBound, UpperBound: p.last.UpperBound})
 }
 
-func (p *progress) print() {
+func (p *searchProgress) print() {
 	const layout = "%9s %11s %10s %14s %14s %9s %9s\n"
 	if p.printed == 0 {
 		p.log.printf(layout, "Seconds", "Nodes", "Open", "Lower bound", "Upper bound", "Gap", "Explored")
@@ -54,29 +69,38 @@ func (p *progress) print() {
 }
 
 // finish adds the final state, and returns the history.
-func (p *progress) finish() []report.Progress {
-	if p.last.Elapsed == 0 {
+func (p *searchProgress) finish() []report.Progress {
+	if p.history == nil {
 		return nil
+	}
+	p.record()
+	if p.reportProgress(searchEvent("search", p.last), true) {
+		return p.history
 	}
 	if p.last.Elapsed > p.printed {
 		p.print()
 	}
 	p.log.printf("\n")
-	p.record()
 	return p.history
 }
 
-// statusLine is progress that overwrites itself. Away from a terminal it shows nothing.
-type statusLine struct {
-	log      *printer
-	terminal bool
+// sweepProgress follows a sweep, on a line that overwrites itself.
+type sweepProgress struct {
+	*console
+	done, total int
 }
 
-func (a *app) statusLine() statusLine { return statusLine{a.log, a.log.isTerminal()} }
+func (p *sweepProgress) setDone(rows int) {
+	p.done = rows
+	p.reportProgress(progressEvent{Stage: "sweep", countProgress: &countProgress{Done: p.done, Total: p.total}}, true)
+	p.showStatus(fmt.Sprintf("%d of %d done", p.done, p.total))
+}
 
-// show replaces the line. The empty text clears it.
-func (s statusLine) show(text string) {
-	if s.terminal {
-		s.log.printf("\r%s\x1b[K", text)
-	}
+func (p *sweepProgress) update(s int, now mesp.Progress) {
+	e := searchEvent("sweep", now)
+	e.S = s
+	e.countProgress = &countProgress{Done: p.done, Total: p.total}
+	p.reportProgress(e, false)
+	p.showStatus(fmt.Sprintf("%d of %d done; s = %d: %s, gap %s",
+		p.done, p.total, s, count(now.Nodes, "node"), gapText(now.UpperBound-now.LowerBound)))
 }

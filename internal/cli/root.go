@@ -22,16 +22,31 @@ from 1. The exit status is 0 for a valid result, 1 for a failure or a rejected p
 		Version:       programVersion(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
-		RunE:          a.action(func([]string) error { return a.example() }),
+		RunE:          a.action(func([]string) error { return runExample(a) }),
 	}
 	f := root.PersistentFlags()
 	f.BoolVar(&a.json, "json", false, "print the result as JSON")
 	f.BoolVarP(&a.quiet, "quiet", "q", false, "print no progress and no notes")
+	f.BoolVar(&a.wantEvents, "events", false, "write progress, notes and errors as JSON lines")
 	f.IntVar(&a.threads, "threads", 0, "use `N` threads (default: all that the process may use)")
 	f.Uint64Var(&a.settings.Seed, "seed", 0, "seed `N` of the heuristics")
-	root.AddCommand(a.solveCommand(), a.heuristicCommand(), a.boundCommand(), a.fixCommand(), a.sweepCommand(),
-		a.verifyCommand(), a.infoCommand(), a.splitCommand(), a.mergeCommand(), a.submitCommand(), a.benchCommand(), a.versionCommand(),
-		a.manCommand(), a.workerCommand())
+	root.AddCommand(
+		newSolveCommand(a),
+		newHeuristicCommand(a),
+		newEvaluateCommand(a),
+		newBoundCommand(a),
+		newFixCommand(a),
+		newSweepCommand(a),
+		newVerifyCommand(a),
+		a.infoCommand(),
+		newSplitCommand(a),
+		newMergeCommand(a),
+		a.submitCommand(),
+		newBenchCommand(a),
+		a.versionCommand(),
+		newManCommand(a),
+		newWorkerCommand(a),
+	)
 	for _, command := range root.Commands() {
 		command.Flags().SortFlags = false
 		addCompletions(command)
@@ -83,12 +98,4 @@ func arguments(names ...string) cobra.PositionalArgs {
 		}
 		return nil
 	}
-}
-
-// fileOrJob accepts FILE, or no argument if --job stands in for it.
-func (a *app) fileOrJob(command *cobra.Command, args []string) error {
-	if a.job != "" {
-		return arguments()(command, args)
-	}
-	return arguments("FILE")(command, args)
 }

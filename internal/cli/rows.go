@@ -4,38 +4,46 @@ import (
 	"encoding/csv"
 	"encoding/json"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/mesp-solver/mesp/internal/report"
 )
+
+var errCSVAndJSON = usagef("give --csv or --json, not both")
 
 // rowPrinter streams the rows of a sweep as text, CSV or one JSON array. It takes them as JSON, the
 // form in which checkpoints and job folders keep them.
 type rowPrinter struct {
-	*app
-	csv    bool
+	out       *printer
+	in        *instance
+	json, csv bool
+	solved    bool // the rows are optima, not bounds
+
 	bounds []*boundRow
 	optima []*result
 }
 
-func (p *rowPrinter) count() int { return len(p.bounds) + len(p.optima) }
-
-func (p *rowPrinter) printAll(rows []json.RawMessage) error {
-	for _, row := range rows {
-		if err := p.print(row); err != nil {
-			return err
-		}
-	}
-	return nil
+func (a *app) newRowPrinter(in *instance, csv bool) *rowPrinter {
+	return &rowPrinter{out: a.out, in: in, json: a.json, csv: csv, solved: a.settings.Solve}
 }
 
+// sweepRow is a *boundRow or a *result.
+type sweepRow interface {
+	// subset returns the size, the chosen sites from 1, their gap, and where their measures go.
+	subset() (s int, selected []int, gap number, m *measures)
+	csvHeader() []string
+	csvRecords() [][]string
+	printHeader(*printer)
+	printLines(*printer)
+}
+
+func (p *rowPrinter) count() int { return len(p.bounds) + len(p.optima) }
+
 func (p *rowPrinter) print(text json.RawMessage) error {
-	bounds, optimum, first := new(boundRow), new(result), p.count() == 0
-	var err error
-	if p.settings.Solve {
-		err, p.optima = json.Unmarshal(text, optimum), append(p.optima, optimum)
-	} else {
-		err, p.bounds = json.Unmarshal(text, bounds), append(p.bounds, bounds)
-	}
+	first := p.count() == 0
+	row, text, err := p.decode(text)
 	switch {
 	case err != nil:
 		return usagef("a stored row of the sweep is damaged: %v", err)
@@ -43,57 +51,72 @@ func (p *rowPrinter) print(text json.RawMessage) error {
 		p.out.printf("[%s\n", text)
 	case p.json:
 		p.out.printf(",%s\n", text)
-	case p.csv && p.settings.Solve:
-		_ = csv.NewWriter(p.out).WriteAll(optimum.records(first)) // p.out keeps the error
 	case p.csv:
-		_ = csv.NewWriter(p.out).WriteAll(bounds.records(first))
-	case p.settings.Solve:
-		p.printOptimum(optimum, first)
+		records := row.csvRecords()
+		if first {
+			records = slices.Insert(records, 0, row.csvHeader())
+		}
+		_ = csv.NewWriter(p.out).WriteAll(records) // p.out keeps the error
 	default:
-		p.printBoundLines(bounds, first)
+		if first {
+			row.printHeader(p.out)
+		}
+		row.printLines(p.out)
 	}
 	return p.out.err
 }
 
-// finish ends the output, and draws the page.
-func (p *rowPrinter) finish(in *instance) error {
+// decode keeps the row for the page. One that was stored without its measures gets them, also in its text.
+func (p *rowPrinter) decode(text json.RawMessage) (sweepRow, json.RawMessage, error) {
+	row := p.newRow()
+	var stored struct{ Explained json.RawMessage }
+	if err := json.Unmarshal(text, row); err != nil {
+		return nil, nil, err
+	}
+	if err := json.Unmarshal(text, &stored); err != nil || stored.Explained != nil {
+		return row, text, err
+	}
+	s, selected, gap, m := row.subset()
+	sized, err := p.in.WithSize(s)
+	if err != nil {
+		return nil, nil, err
+	}
+	*m = measure(sized, fromZero(selected), float64(gap))
+	text, err = json.Marshal(row)
+	return row, text, err
+}
+
+func (p *rowPrinter) newRow() sweepRow {
+	if p.solved {
+		row := new(result)
+		p.optima = append(p.optima, row)
+		return row
+	}
+	row := new(boundRow)
+	p.bounds = append(p.bounds, row)
+	return row
+}
+
+// finish ends the output.
+func (p *rowPrinter) finish() {
 	switch {
 	case p.json && p.count() == 0:
 		p.out.printf("[]\n")
 	case p.json:
 		p.out.printf("]\n")
 	}
-	if p.settings.Solve {
-		return p.draw(p.optimaPage(in, p.optima))
-	}
-	return p.draw(p.boundsPage(in, p.bounds))
 }
 
-func (p *rowPrinter) line(layout string, cells ...any) {
-	p.out.printf("%s\n", plain(strings.TrimRight(fmt.Sprintf(layout, cells...), " ")))
+func (p *rowPrinter) page(header report.Header) report.Page {
+	if p.solved {
+		return optimaPage(header, p.in.N(), p.optima)
+	}
+	return boundsPage(header, p.in.N(), p.bounds)
 }
 
-func (p *rowPrinter) printBoundLines(row *boundRow, first bool) {
-	const layout = "%5v  %-15s %13s %13s %9s %11s %9v %8v %8s  %s"
-	if first {
-		p.line(layout, "s", "Bound", "Lower bound", "Upper bound", "Gap", "Duality gap", "Fixed out", "Fixed in", "Seconds", "")
-	}
-	for _, b := range row.Bounds {
-		p.line(layout, row.S, b.Name, valueText(row.LowerBound), valueText(b.UpperBound), gapText(b.UpperBound-row.LowerBound),
-			formatted("%.1e", b.DualityGap), len(b.FixedToZero), len(b.FixedToOne), secondsText(b.Seconds), row.remarks(&b))
-	}
-}
-
-func (p *rowPrinter) printOptimum(r *result, first bool) {
-	const layout = "%5v  %-11s %15s %13s %9v %9s  %s"
-	if first {
-		p.line(layout, "s", "Status", "Log-determinant", "Upper bound", "Nodes", "Seconds", "Sites")
-	}
-	p.line(layout, r.S, r.Status, valueText(r.LowerBound), valueText(r.UpperBound), r.Nodes, secondsText(r.Seconds),
-		solution{Selected: r.Selected, Names: r.Names}.less(solution{}))
-	for _, s := range r.Solutions[min(1, len(r.Solutions)):] {
-		p.line(layout, "", "", valueText(s.Value), "", "", "", s.less(solution{}))
-	}
+// printLine prints cells, which may hold users' text, in a layout of fmt.
+func printLine(out *printer, layout string, cells ...any) {
+	out.printf("%s\n", plain(strings.TrimRight(fmt.Sprintf(layout, cells...), " ")))
 }
 
 // cell writes a number for CSV: in full, or not at all if it is not finite.
@@ -104,11 +127,29 @@ func cell[T ~float64](v T) string {
 	return strconv.FormatFloat(float64(v), 'g', -1, 64)
 }
 
-func (row *boundRow) records(header bool) (records [][]string) {
-	if header {
-		records = append(records, []string{"s", "name", "solver", "lower_bound", "upper_bound", "duality_gap", "gamma", "alpha",
-			"fixed_to_zero", "fixed_to_one", "iterations", "seconds", "remark"})
+const boundLayout = "%5v  %-15s %13s %13s %9s %11s %9v %8v %8s  %s"
+
+func (row *boundRow) subset() (int, []int, number, *measures) {
+	return row.S, row.Selected, row.gap(), &row.measures
+}
+
+func (*boundRow) printHeader(out *printer) {
+	printLine(out, boundLayout, "s", "Bound", "Lower bound", "Upper bound", "Gap", "Duality gap", "Fixed out", "Fixed in", "Seconds", "")
+}
+
+func (row *boundRow) printLines(out *printer) {
+	for _, b := range row.Bounds {
+		printLine(out, boundLayout, row.S, b.Name, valueText(row.LowerBound), valueText(b.UpperBound), gapText(b.UpperBound-row.LowerBound),
+			formatted("%.1e", b.DualityGap), len(b.FixedToZero), len(b.FixedToOne), secondsText(b.Seconds), row.remarks(&b))
 	}
+}
+
+func (*boundRow) csvHeader() []string {
+	return []string{"s", "name", "solver", "lower_bound", "upper_bound", "duality_gap", "gamma", "alpha",
+		"fixed_to_zero", "fixed_to_one", "iterations", "seconds", "remark"}
+}
+
+func (row *boundRow) csvRecords() (records [][]string) {
 	for _, b := range row.Bounds {
 		remark := ""
 		if !b.UpperBound.Finite() {
@@ -121,10 +162,28 @@ func (row *boundRow) records(header bool) (records [][]string) {
 	return records
 }
 
-func (r *result) records(header bool) (records [][]string) {
-	if header {
-		records = append(records, []string{"s", "status", "lower_bound", "upper_bound", "nodes", "seconds", "selected"})
+const optimumLayout = "%5v  %-11s %15s %13s %10s %9s %9v %9s  %s"
+
+func (r *result) subset() (int, []int, number, *measures) { return r.S, r.Selected, r.Gap, &r.measures }
+
+func (*result) printHeader(out *printer) {
+	printLine(out, optimumLayout, "s", "Status", "Log-determinant", "Upper bound", "Efficiency", "Explained", "Nodes", "Seconds", "Sites")
+}
+
+func (r *result) printLines(out *printer) {
+	printLine(out, optimumLayout, r.S, r.Status, valueText(r.LowerBound), valueText(r.UpperBound),
+		efficiencyText(r.Efficiency), percentText(r.Explained), r.Nodes, secondsText(r.Seconds),
+		solution{Selected: r.Selected, Names: r.Names}.sites())
+	for _, s := range r.Solutions[min(1, len(r.Solutions)):] {
+		printLine(out, optimumLayout, "", "", valueText(s.Value), "", "", "", "", "", s.sites())
 	}
-	return append(records, []string{strconv.Itoa(r.S), string(r.Status), cell(r.LowerBound), cell(r.UpperBound),
-		strconv.FormatInt(r.Nodes, 10), cell(r.Seconds), joinNumbers(r.Selected)})
+}
+
+func (*result) csvHeader() []string {
+	return []string{"s", "status", "lower_bound", "upper_bound", "nodes", "seconds", "selected", "efficiency", "explained"}
+}
+
+func (r *result) csvRecords() [][]string {
+	return [][]string{{strconv.Itoa(r.S), string(r.Status), cell(r.LowerBound), cell(r.UpperBound),
+		strconv.FormatInt(r.Nodes, 10), cell(r.Seconds), joinNumbers(r.Selected), cell(r.Efficiency), cell(r.Explained)}}
 }

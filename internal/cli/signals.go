@@ -24,9 +24,7 @@ func Main() int {
 	// Small problems would otherwise collect garbage every few milliseconds. These pages are never
 	// touched, so they take no memory.
 	defer runtime.KeepAlive(make([]byte, 32<<20))
-	ctx, cancel := context.WithCancelCause(context.Background())
-	defer cancel(nil)
-	a := newApp(ctx, os.Args[1:], os.Stdout, os.Stderr)
+	a := newApp(context.Background(), os.Args[1:], os.Stdout, os.Stderr)
 
 	// Once SIGPIPE is caught, a closed pipe is an error of the write, and no longer a silent death.
 	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
@@ -34,8 +32,9 @@ func Main() int {
 	signal.Notify(signals, stopSignals...)
 	go func() {
 		first := interruption{(<-signals).(syscall.Signal)}
-		cancel(first)
-		_, _ = fmt.Fprintf(os.Stderr, "%s: stopping on a signal (%v); Ctrl-C now ends it at once\n", program, first)
+		a.cancel(first)
+		notice := fmt.Sprintf("stopping on a signal (%v); Ctrl-C now ends it at once", first)
+		a.say(messageEvent{Event: "log", Message: notice}, program)
 		// Schedulers repeat their signals, and those must not cut the last save short.
 		for <-signals != os.Interrupt {
 		}

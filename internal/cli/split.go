@@ -1,14 +1,12 @@
 package cli
 
 import (
-	"context"
 	"errors"
 	"slices"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/mesp-solver/mesp"
 	"github.com/mesp-solver/mesp/internal/batch"
 )
 
@@ -25,8 +23,13 @@ type splitResult struct {
 	Parts []int `json:"parts"`
 }
 
-func (a *app) splitCommand() *cobra.Command {
-	var own splitFlags
+type splitCommand struct {
+	*app
+	own splitFlags
+}
+
+func newSplitCommand(a *app) *cobra.Command {
+	c := &splitCommand{app: a}
 	command := &cobra.Command{
 		Use:   "split FILE -s S --parts N --out FOLDER",
 		Short: "Cut a search or a sweep into parts for batch jobs",
@@ -40,12 +43,12 @@ With --job, cut each unfinished part of a search into N more, or only the one th
   mesp-ipopt split --job job --part 7 --parts 4
   mesp-ipopt split covariance.mat --sweep -s 2:62 --solve --parts 8 --out optima`,
 		Args: a.fileOrJob,
-		RunE: a.action(func(args []string) error { return a.split(args, &own) }),
+		RunE: a.action(c.run),
 	}
 	f := command.Flags()
 	f.StringVar(&a.job, "job", "", "split the unfinished parts of the job in `FOLDER` again")
 	f.IntVar(&a.part, "part", 0, "with --job, split only part `K`")
-	a.addSplitFlags(f, &own)
+	a.addSplitFlags(f, &c.own)
 	return command
 }
 
@@ -62,19 +65,19 @@ func (a *app) addSplitFlags(f *pflag.FlagSet, own *splitFlags) {
 	a.addInputFlags(f)
 }
 
-func (a *app) split(args []string, own *splitFlags) error {
-	if a.job != "" {
-		return a.splitAgain(own.parts)
+func (c *splitCommand) run(args []string) error {
+	if c.job != "" {
+		return c.splitAgain(c.own.parts)
 	}
-	in, d, err := a.planJob(args[0], own)
+	in, d, err := c.planJob(args[0], &c.own)
 	if err != nil {
 		return err
 	}
-	j, err := a.createJob(in, d, own)
+	j, err := c.createJob(in, d, &c.own)
 	if err != nil {
 		return err
 	}
-	a.printParts(j, j.Working())
+	c.printParts(j, j.Working())
 	return nil
 }
 
@@ -89,21 +92,25 @@ func (a *app) planJob(path string, own *splitFlags) (in *instance, d batch.Descr
 	var sizes []int
 	if own.sweep {
 		in, sizes, err = a.loadSweep(path)
-	} else if err = errors.Join(a.checkSearchBound(), a.refuseFlags("needs --sweep", "solve", "gamma", "alpha", "tolerance")); err == nil {
-		in, err = a.loadOne(path, nil)
+	} else {
+		err = errors.Join(a.checkSearchBound(), a.refuseFlags("needs --sweep", "solve", "gamma", "alpha", "tolerance"))
+		if err == nil {
+			in, err = a.loadOne(path, nil)
+		}
 	}
 	if err == nil {
-		err = a.tryOptions(in.Problem, !own.sweep || a.settings.Solve)
+		err = a.settings.Try(in.Problem, !own.sweep || a.settings.Solve, a.threads)
 	}
 	if err != nil {
 		return nil, d, err
 	}
-	d = a.description(in)
+	d = in.description(a.settings)
 	d.Sizes, d.Proof = sizes, !own.sweep && !own.noProof
 	return in, d, nil
 }
 
 func (a *app) createJob(in *instance, d batch.Description, own *splitFlags) (*batch.Job, error) {
+	a.stage("split")
 	j, err := batch.CreateJob(a.ctx, own.out, in.Problem, d, own.parts, a.threads)
 	if err == nil && len(j.Working()) < own.parts {
 		a.note("there is work for only %d of the %s; the others have nothing to do", len(j.Working()), count(own.parts, "part"))
@@ -111,67 +118,56 @@ func (a *app) createJob(in *instance, d batch.Description, own *splitFlags) (*ba
 	return j, err
 }
 
-func (a *app) splitAgain(parts int) error {
-	if !a.given("parts") {
+func (c *splitCommand) splitAgain(parts int) error {
+	if !c.given("parts") {
 		return usagef("--parts N is missing")
 	}
-	j, err := a.openJob("part", "parts")
+	j, err := c.openJob("part", "parts")
 	if err != nil {
 		return err
 	}
-	targets := []int{a.part}
-	if !a.given("part") {
+	targets := []int{c.part}
+	if !c.given("part") {
 		if targets, err = j.Left(); err != nil {
 			return err
 		}
 	}
+	c.stage("split")
 	var made []int
 	for _, k := range targets {
-		if a.ctx.Err() != nil {
+		if c.ctx.Err() != nil {
 			break
 		}
-		numbers, err := j.Split(a.ctx, k, parts, a.threads)
+		numbers, err := j.Split(c.ctx, k, parts, c.threads)
 		_, idle := errors.AsType[*batch.IdleError](err)
 		switch {
-		case idle, errors.Is(err, batch.ErrInUse) && !a.given("part"):
-			a.note("part %d is not split: %v", k, err)
+		case idle, errors.Is(err, batch.ErrInUse) && !c.given("part"):
+			c.note("part %d is not split: %v", k, err)
 		case err != nil:
 			return err
 		case len(numbers) < parts:
-			a.note("part %d has work for only %d of the %s", k, len(numbers), count(parts, "part"))
+			c.note("part %d has work for only %d of the %s", k, len(numbers), count(parts, "part"))
 		}
 		made = slices.Concat(made, numbers)
 	}
-	a.printParts(j, made)
-	return a.ctx.Err()
+	c.printParts(j, made)
+	return c.ctx.Err()
 }
 
-func (a *app) printParts(j *batch.Job, parts []int) {
-	if a.json {
-		printJSON(a.out, splitResult{j.Dir, append([]int{}, parts...)})
+func (c *splitCommand) printParts(j *batch.Job, parts []int) {
+	if c.json {
+		printJSON(c.out, splitResult{Job: j.Dir, Parts: append([]int{}, parts...)})
 		return
 	}
 	line := func(words ...string) {
-		a.out.printf("  %s\n", plain(batch.CommandLine(append([]string{program}, words...))))
+		c.out.printf("  %s\n", plain(batch.CommandLine(append([]string{program}, words...))))
 	}
 	if len(parts) == 0 {
-		a.out.printf("There are no new parts to run. For the result:\n")
+		c.out.printf("There are no new parts to run. For the result:\n")
 	} else {
-		a.out.printf("Made %s. For K = %s:\n", count(len(parts), "part"), batch.Ranges(parts))
+		c.out.printf("Made %s. For K = %s:\n", count(len(parts), "part"), batch.Ranges(parts))
 		line(batch.PartCommand(j.IsSweep()), "--job", j.Dir, "--part", "K")
-		a.out.printf("and then:\n")
+		c.out.printf("and then:\n")
 	}
 	line("merge", j.Dir)
-}
-
-// tryOptions finds a bad option now, and not in every part on the cluster: it starts the work, and
-// stops at once.
-func (a *app) tryOptions(p *mesp.Problem, search bool) (err error) {
-	ctx, stop := context.WithCancel(a.ctx)
-	if stop(); search {
-		_, err = mesp.Solve(ctx, p, a.settings.SolveOptions(a.engine()))
-	} else {
-		_, err = mesp.Bound(ctx, p, a.settings.BoundOptions(a.engine()))
-	}
-	return err
 }

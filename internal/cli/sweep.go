@@ -4,11 +4,10 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"os"
 	"slices"
-	"time"
 
 	"github.com/spf13/cobra"
-	"github.com/spf13/pflag"
 
 	"github.com/mesp-solver/mesp"
 	"github.com/mesp-solver/mesp/internal/batch"
@@ -17,26 +16,32 @@ import (
 // comparedOrder is the order up to which a report compares all of the paper's bounds unasked.
 const comparedOrder = 500
 
-func (a *app) sweepCommand() *cobra.Command {
-	var csv bool
+type sweepCommand struct {
+	*app
+	csv bool
+}
+
+func newSweepCommand(a *app) *cobra.Command {
+	c := &sweepCommand{app: a}
 	command := &cobra.Command{
 		Use:   "sweep FILE -s SIZES",
 		Short: "Compute bounds, or optima, for many s",
-		Long: `Compute upper bounds for many s on all cores, or with --solve the optimum at each.
-Rows appear as they are done, in order of s. The limits apply to each s.
-With --report or --plots the default bounds are the paper's, with their mixes.`,
+		Long: `Compute upper bounds for many s on all cores, or with --solve the optimum at each, and the
+share of the variance that it explains. Rows appear as they are done, in order of s.
+The limits apply to each s. With --report or --plots the default bounds are the paper's,
+with their mixes.`,
 		Example: `  mesp-ipopt sweep covariance.mat -s 2:62 --report bounds.html
   mesp-ipopt sweep covariance.mat -s 20:200:20 --bound fact,linx --csv > bounds.csv
   mesp-ipopt sweep covariance.mat -s 5,10,15 --solve --checkpoint sweep.checkpoint`,
 		Args: a.fileOrJob,
-		RunE: a.action(func(args []string) error { return a.sweep(args, csv) }),
+		RunE: a.action(c.run),
 	}
 	f := command.Flags()
 	a.addSizesFlag(f)
-	a.addBoundFlag(f, "a `LIST` of bounds and mixes (default: all that apply and are affordable)")
+	a.addBoundFlag(f, boundListUsage)
 	a.addSweepFlags(f)
 	a.addSearchFlags(f)
-	f.BoolVar(&csv, "csv", false, "print the rows as CSV")
+	f.BoolVar(&c.csv, "csv", false, "print the rows as CSV")
 	a.addPageFlags(f)
 	a.addCheckpointFlags(f)
 	a.addPartFlags(f)
@@ -46,73 +51,97 @@ With --report or --plots the default bounds are the paper's, with their mixes.`,
 	return command
 }
 
-func (a *app) addSweepFlags(f *pflag.FlagSet) {
-	f.BoolVar(&a.settings.Solve, "solve", false, "prove the optimum at each s of the sweep")
-	a.addParameterFlags(f)
-	a.addToleranceFlag(f)
-}
-
-func (a *app) addCheckpointFlags(f *pflag.FlagSet) {
-	f.StringVar(&a.checkpoint, "checkpoint", "", "save progress to `FILE`; the same command resumes from it")
-	a.addIntervalFlag(f)
-}
-
-func (a *app) addIntervalFlag(f *pflag.FlagSet) {
-	a.saveEvery = time.Minute
-	f.Var((*duration)(&a.saveEvery), "checkpoint-every", "the `TIME` between checkpoints")
-}
-
-func (a *app) sweepFigures() []string {
-	if a.settings.Solve {
-		return optimaFigures
+func newWorkerCommand(a *app) *cobra.Command {
+	return &cobra.Command{
+		Use:    batch.WorkerCommand,
+		Hidden: true,
+		Args:   arguments(),
+		RunE:   a.action(func([]string) error { return batch.Serve(os.Stdin, a.out, a.threads) }),
 	}
-	return boundFigures
 }
 
-func (a *app) sweep(args []string, csv bool) error {
-	if csv && a.json {
-		return usagef("give --csv or --json, not both")
+func (c *sweepCommand) run(args []string) error {
+	if c.csv && c.json {
+		return errCSVAndJSON
 	}
-	if a.job != "" {
-		return a.sweepPart(csv)
+	if c.job != "" {
+		return c.runPart()
 	}
-	in, sizes, err := a.loadSweep(args[0])
+	in, sizes, err := c.loadSweep(args[0])
 	if err != nil {
 		return err
 	}
-	if a.drawing() && !a.settings.Solve && a.settings.Bounds == nil {
-		a.settings.Bounds = comparedBounds(in.Problem)
+	if c.drawing() && !c.settings.Solve && c.settings.Bounds == nil {
+		c.settings.Bounds = comparedBounds(in.Problem)
 	}
-	var saved *batch.Sweep
-	if a.checkpoint != "" {
-		if saved, err = batch.OpenSweep(a.checkpoint, in.Problem, sizes, a.settings); err != nil {
-			return err
-		}
-		defer saved.Close()
+	if c.checkpoint == "" {
+		return c.sweep(in, sizes, nil)
 	}
-	return a.runSweep(in, sizes, saved, csv)
+	saved, err := batch.OpenSweep(c.checkpoint, in.Problem, sizes, c.settings)
+	if err != nil {
+		return err
+	}
+	defer saved.Close()
+	return c.sweep(in, sizes, saved)
+}
+
+func (c *sweepCommand) runPart() error {
+	j, err := c.openPartJob("csv")
+	if err != nil {
+		return err
+	}
+	in := c.adopt(j)
+	saved, sizes, err := j.OpenShard(c.part)
+	if idle, ok := errors.AsType[*batch.IdleError](err); ok {
+		c.note("part %d has nothing to do: %s", c.part, idle.Reason)
+		return c.sweep(in, nil, nil)
+	}
+	if err != nil {
+		return err
+	}
+	defer saved.Close()
+	return c.sweep(in, sizes, saved)
 }
 
 // loadSweep checks the flags, the paths and every size. The instance is that of the largest.
-func (a *app) loadSweep(path string) (in *instance, sizes []int, err error) {
+func (a *app) loadSweep(path string) (*instance, []int, error) {
+	misplaced := a.refuseFlags("needs --solve", "gap", "top", "time-limit", "node-limit")
 	if a.settings.Solve {
-		err = errors.Join(a.checkSearchBound(), a.refuseFlags("does not go with --solve", "gamma", "alpha", "tolerance"))
-	} else {
-		err = a.refuseFlags("needs --solve", "gap", "top", "time-limit", "node-limit")
+		misplaced = errors.Join(a.checkSearchBound(), a.refuseFlags("does not go with --solve", "gamma", "alpha", "tolerance"))
 	}
-	if err == nil {
-		sizes, err = parseSizes(a.input.sizes)
+	if misplaced != nil {
+		return nil, nil, misplaced
 	}
-	if err == nil {
-		err = a.checkFiles(a.sweepFigures(), path)
+	if _, err := parseSizes(a.input.sizes); err != nil {
+		return nil, nil, err
 	}
-	if err == nil {
-		in, err = a.load(path, slices.Max(sizes))
+	if err := a.checkFiles(sweepFigures(a.settings.Solve), path); err != nil {
+		return nil, nil, err
 	}
-	for i := 0; i < len(sizes) && err == nil; i++ {
-		_, err = in.WithSize(sizes[i])
+	read, err := a.read(path)
+	if err != nil {
+		return nil, nil, err
 	}
-	return in, sizes, err
+	n := read.sites.Len()
+	sizes, cut, err := parseSizesBelow(a.input.sizes, n)
+	if err != nil {
+		return nil, nil, err
+	}
+	in, err := a.pose(read, slices.Max(sizes))
+	if err != nil {
+		return nil, nil, err
+	}
+	if cut {
+		note := fmt.Sprintf("s = %d would take every site, so the range is cut to %d", n, n-1)
+		a.note("%s", note)
+		in.notes = append(in.notes, note)
+	}
+	for _, s := range sizes {
+		if _, err := in.WithSize(s); err != nil {
+			return nil, nil, err
+		}
+	}
+	return in, sizes, nil
 }
 
 // comparedBounds lists what the paper's plots compare, as far as it applies and is affordable.
@@ -126,104 +155,39 @@ func comparedBounds(p *mesp.Problem) []string {
 	return []string{"spectral", "fact", "fact-comp", "linx", "fact+fact-comp", "fact+linx", "fact-comp+linx"}
 }
 
-// sweeper computes the rows of a sweep that its checkpoint, if it has one, lacks.
-type sweeper struct {
-	*app
-	in      *instance
-	sizes   []int
-	rows    *rowPrinter
-	status  statusLine
-	saved   *batch.Sweep
-	savedAt time.Time
-	unsaved bool
-}
-
-func (a *app) runSweep(in *instance, sizes []int, saved *batch.Sweep, csv bool) (err error) {
-	w := &sweeper{app: a, in: in, sizes: sizes, rows: &rowPrinter{app: a, csv: csv}, status: a.statusLine(), saved: saved, savedAt: time.Now()}
+func (c *sweepCommand) sweep(in *instance, sizes []int, saved *batch.Sweep) error {
 	if saved != nil && len(saved.Rows()) > 0 {
-		a.note("the checkpoint holds %d of %s", len(saved.Rows()), count(len(sizes), "row"))
-		err = w.rows.printAll(saved.Rows())
+		c.note("the checkpoint holds %d of %s", len(saved.Rows()), count(len(sizes), "row"))
 	}
-	if left := sizes[w.rows.count():]; err == nil && len(left) > 0 {
-		w.showStatus("")
-		if a.settings.Solve {
-			err = w.solve(left)
-		} else {
-			err = w.bound(left)
-		}
-		w.status.show("")
-	}
-	if w.unsaved {
-		err = errors.Join(err, saved.Save())
-	}
-	if err != nil && w.rows.count() == 0 {
-		return err
-	}
-	return errors.Join(err, w.rows.finish(in))
-}
-
-func (w *sweeper) showStatus(detail string) {
-	w.status.show(fmt.Sprintf("%d of %d done%s", w.rows.count(), len(w.sizes), detail))
-}
-
-// emit prints a row, and records it if it is final.
-func emit[T boundRow | result](w *sweeper, row *T, final bool) error {
-	text, err := json.Marshal(row)
-	if err != nil {
-		return err
-	}
-	w.status.show("")
-	err = w.rows.print(text)
-	w.showStatus("")
-	if w.saved == nil || !final {
-		return err
-	}
-	w.saved.Add(text)
-	if w.unsaved = time.Since(w.savedAt) < w.saveEvery; w.unsaved {
-		return err
-	}
-	w.savedAt = time.Now()
-	return errors.Join(err, w.saved.Save())
-}
-
-func (w *sweeper) bound(sizes []int) error {
-	o := w.settings.BoundOptions(w.engine())
-	each := func(row *boundRow) error {
-		row.Notes = append(row.Notes, w.in.notes...)
-		return emit(w, row, true)
-	}
-	ipopt := o.Solver == mesp.Ipopt || o.Solver == "" && (o.Paper || o.Hessian == mesp.HessianBFGS || len(o.IpoptOptions) > 0)
-	if workers := min(w.threads, len(sizes)); ipopt && workers > 1 && o.IpoptLog == nil {
-		return w.sweepInWorkers(w.in.Problem, sizes, workers, each)
-	}
-	_, err := mesp.Sweep(w.ctx, w.in.Problem, sizes, mesp.SweepOptions{BoundOptions: o,
-		Row: func(r *mesp.BoundResult) error { return each(newBoundRow(r)) }})
-	return err
-}
-
-func (w *sweeper) solve(sizes []int) error {
-	for _, s := range sizes {
-		p, err := w.in.WithSize(s)
-		if err != nil {
+	rows := c.newRowPrinter(in, c.csv)
+	progress := sweepProgress{console: &c.console, total: len(sizes)}
+	sweeper := batch.Sweeper{
+		Problem:   in.Problem,
+		Sizes:     sizes,
+		Settings:  c.settings,
+		Engine:    c.engine(),
+		Saved:     saved,
+		SaveEvery: c.saveEvery,
+		BoundRow: func(p *mesp.Problem, r *mesp.BoundResult) (json.RawMessage, error) {
+			return json.Marshal(in.with(p).boundRow(r))
+		},
+		OptimumRow: func(p *mesp.Problem, r *mesp.Result) (json.RawMessage, error) {
+			return json.Marshal(in.with(p).result(r, &c.settings))
+		},
+		Row: func(row json.RawMessage) error {
+			c.showStatus("")
+			err := rows.print(row)
+			progress.setDone(rows.count())
 			return err
-		}
-		o := w.settings.SolveOptions(w.engine())
-		o.Progress = func(now mesp.Progress) {
-			w.showStatus(fmt.Sprintf("; s = %d: %s, gap %s", s, count(now.Nodes, "node"), gapText(now.UpperBound-now.LowerBound)))
-		}
-		if w.saved != nil {
-			if o.Resume, err = w.saved.Search(p); err != nil {
-				return err
-			}
-			o.Save, o.SaveEvery = w.saved.SaveSearch, w.saveEvery
-		}
-		r, err := mesp.Solve(w.ctx, p, o)
-		if r != nil {
-			err = errors.Join(err, emit(w, w.newResult(w.in, r), err == nil && r.Status != mesp.StatusInterrupted))
-		}
-		if err != nil || w.ctx.Err() != nil {
-			return err
-		}
+		},
+		Progress: progress.update,
 	}
-	return nil
+	progress.setDone(0)
+	err := sweeper.Run(c.ctx)
+	c.showStatus("")
+	if err != nil && rows.count() == 0 {
+		return err
+	}
+	rows.finish()
+	return errors.Join(err, c.draw(rows.page(c.header(in))))
 }

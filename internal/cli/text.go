@@ -128,6 +128,15 @@ func fromOne(indices []int) []int {
 	return numbers
 }
 
+// fromZero undoes fromOne.
+func fromZero(numbers []int) []int {
+	indices := make([]int, len(numbers))
+	for k, v := range numbers {
+		indices[k] = v - 1
+	}
+	return indices
+}
+
 func joinNumbers(numbers []int) string {
 	texts := make([]string, len(numbers))
 	for k, v := range numbers {

@@ -7,6 +7,7 @@ import (
 	"io"
 	"math"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -14,28 +15,27 @@ import (
 	"github.com/mesp-solver/mesp"
 )
 
-// optimalGap is the gap within which verify calls a subset optimal: the default of solve.
-const optimalGap = 1e-6
-
 type verification struct {
-	Verified    bool       `json:"verified"`
-	N           int        `json:"n"`
-	S           int        `json:"s"`
-	Constraints int        `json:"constraints"`
-	Kept        []int      `json:"kept"`
-	Excluded    []int      `json:"excluded"`
-	Optimal     bool       `json:"optimal"`
-	Infeasible  bool       `json:"infeasible"`
-	Selected    []int      `json:"selected"`
-	Names       []string   `json:"names"`
-	LowerBound  number     `json:"lower_bound"`
-	UpperBound  number     `json:"upper_bound"`
-	Gap         number     `json:"gap"`
-	Solutions   []solution `json:"solutions"`
-	Rest        number     `json:"rest"`
-	Nodes       int        `json:"nodes"`
-	Steps       int        `json:"steps"`
-	Seconds     float64    `json:"seconds"`
+	Verified    bool     `json:"verified"`
+	N           int      `json:"n"`
+	S           int      `json:"s"`
+	Constraints int      `json:"constraints"`
+	Kept        []int    `json:"kept"`
+	Excluded    []int    `json:"excluded"`
+	Optimal     bool     `json:"optimal"`
+	Infeasible  bool     `json:"infeasible"`
+	Selected    []int    `json:"selected"`
+	Names       []string `json:"names"`
+	LowerBound  number   `json:"lower_bound"`
+	UpperBound  number   `json:"upper_bound"`
+	Gap         number   `json:"gap"`
+	measures
+	Solutions []solution `json:"solutions"`
+	Rest      number     `json:"rest"`
+	Nodes     int        `json:"nodes"`
+	Steps     int        `json:"steps"`
+	Seconds   float64    `json:"seconds"`
+	Notes     []string   `json:"notes"`
 }
 
 type rejection struct {
@@ -43,7 +43,10 @@ type rejection struct {
 	Reason   string `json:"reason"`
 }
 
-func (a *app) verifyCommand() *cobra.Command {
+type verifyCommand struct{ *app }
+
+func newVerifyCommand(a *app) *cobra.Command {
+	c := &verifyCommand{app: a}
 	command := &cobra.Command{
 		Use:   "verify FILE PROOF",
 		Short: "Recheck a proof against your own matrix",
@@ -53,21 +56,23 @@ s comes from the proof. If a step fails, it is named and the exit status is 1.`,
 		Example: `  mesp-ipopt verify covariance.mat run.proof
   mesp-ipopt verify readings.csv run.proof --observations --sites sites.csv --require 'cost<=100'`,
 		Args: arguments("FILE", "PROOF"),
-		RunE: a.action(func(args []string) error {
-			err := a.verify(args[0], args[1])
-			if rejected, ok := errors.AsType[*mesp.ProofError](err); ok && a.json {
-				printJSON(a.out, rejection{Reason: rejected.Reason})
-			}
-			return err
-		}),
+		RunE: a.action(c.run),
 	}
 	command.Flags().StringVarP(&a.input.sizes, "size", "s", "", "accept only a proof about `S` sites")
 	a.addInputFlags(command.Flags())
 	return command
 }
 
-func (a *app) verify(path, proofPath string) error {
-	if err := a.checkFiles(nil, path, proofPath); err != nil {
+func (c *verifyCommand) run(args []string) error {
+	err := c.verify(args[0], args[1])
+	if rejected, ok := errors.AsType[*mesp.ProofError](err); ok && c.json {
+		printJSON(c.out, rejection{Reason: rejected.Reason})
+	}
+	return err
+}
+
+func (c *verifyCommand) verify(path, proofPath string) error {
+	if err := c.checkFiles(nil, path, proofPath); err != nil {
 		return err
 	}
 	proof, err := openInput(proofPath)
@@ -76,32 +81,52 @@ func (a *app) verify(path, proofPath string) error {
 	}
 	defer func() { _ = proof.Close() }()
 	var start bytes.Buffer // a pipe cannot be read twice
-	in, err := a.loadProven(path, io.TeeReader(proof, &start))
+	in, err := c.loadProven(path, io.TeeReader(proof, &start))
 	if err != nil {
 		return err
 	}
-	v, err := mesp.Verify(a.ctx, in.Problem, io.MultiReader(&start, proof), mesp.VerifyOptions{Threads: a.threads})
+	c.stage("verify")
+	v, err := mesp.Verify(c.ctx, in.Problem, io.MultiReader(&start, proof), mesp.VerifyOptions{Threads: c.threads})
 	if err != nil {
 		return err
 	}
-	keep, exclude := in.Fixed()
-	gap := v.UpperBound - v.LowerBound
-	out := verification{Verified: true, N: v.N, S: v.S, Constraints: v.Constraints, Kept: fromOne(keep), Excluded: fromOne(exclude),
-		Optimal: gap <= optimalGap, Infeasible: math.IsInf(v.UpperBound, -1), Selected: []int{}, Names: []string{},
-		LowerBound: number(v.LowerBound), UpperBound: number(v.UpperBound), Gap: number(gap), Solutions: in.solutions(v.Solutions),
-		Rest: number(v.Rest), Nodes: v.Nodes, Steps: v.Steps, Seconds: v.Elapsed.Seconds()}
-	for _, s := range out.Solutions {
-		if s.Value == out.LowerBound {
-			out.Selected, out.Names = s.Selected, s.Names
-			break
-		}
-	}
-	if a.json {
-		printJSON(a.out, out)
+	out := in.verification(v)
+	if c.json {
+		printJSON(c.out, out)
 	} else {
-		a.printVerification(in, &out)
+		out.print(c.out, in)
 	}
 	return nil
+}
+
+func (in *instance) verification(v *mesp.Verification) *verification {
+	var best []int
+	if at := slices.IndexFunc(v.Solutions, func(s mesp.Solution) bool { return s.Value == v.LowerBound }); at >= 0 {
+		best = v.Solutions[at].Selected
+	}
+	keep, exclude := in.Fixed()
+	return &verification{
+		Verified:    true,
+		N:           v.N,
+		S:           v.S,
+		Constraints: v.Constraints,
+		Kept:        fromOne(keep),
+		Excluded:    fromOne(exclude),
+		Optimal:     v.Optimal(),
+		Infeasible:  v.Infeasible(),
+		Selected:    fromOne(best),
+		Names:       in.names(best),
+		LowerBound:  number(v.LowerBound),
+		UpperBound:  number(v.UpperBound),
+		Gap:         number(v.Gap()),
+		measures:    measure(in.Problem, best, v.Gap()),
+		Solutions:   in.solutions(v.Solutions),
+		Rest:        number(v.Rest),
+		Nodes:       v.Nodes,
+		Steps:       v.Steps,
+		Seconds:     v.Elapsed.Seconds(),
+		Notes:       append([]string{}, in.notes...),
+	}
 }
 
 // openInput opens a file, or standard input for "-".
@@ -120,8 +145,8 @@ func openInput(path string) (io.ReadCloser, error) {
 }
 
 // loadProven reads the problem at the s that the proof is about.
-func (a *app) loadProven(path string, proof io.Reader) (*instance, error) {
-	read, err := a.read(path)
+func (c *verifyCommand) loadProven(path string, proof io.Reader) (*instance, error) {
+	read, err := c.read(path)
 	if err != nil {
 		return nil, err
 	}
@@ -132,8 +157,8 @@ func (a *app) loadProven(path string, proof io.Reader) (*instance, error) {
 	if n != read.sites.Len() || s < 1 || s >= n {
 		return nil, &mesp.ProofError{Reason: fmt.Sprintf("it is about %d of %d sites, and %s has %d", s, n, path, read.sites.Len())}
 	}
-	if a.given("size") {
-		wanted, err := parseSize(a.input.sizes)
+	if c.given("size") {
+		wanted, err := parseSize(c.input.sizes)
 		if err != nil {
 			return nil, err
 		}
@@ -141,10 +166,10 @@ func (a *app) loadProven(path string, proof io.Reader) (*instance, error) {
 			return nil, &mesp.ProofError{Reason: fmt.Sprintf("it is about s = %d, not %d", s, wanted)}
 		}
 	}
-	return a.pose(read, s)
+	return c.pose(read, s)
 }
 
-func (a *app) printVerification(in *instance, v *verification) {
+func (v *verification) print(out *printer, in *instance) {
 	rows := [][]string{{"Problem", in.describe()}}
 	if len(v.Selected) > 0 {
 		rows = append(rows, []string{"Subset", joinNumbers(v.Selected)})
@@ -156,15 +181,21 @@ func (a *app) printVerification(in *instance, v *verification) {
 	if v.UpperBound.Finite() {
 		rows = append(rows, []string{"Upper bound", valueText(v.UpperBound)}, []string{"Gap", gapText(v.Gap)})
 	}
-	a.out.table(append(rows, []string{"Checked", fmt.Sprintf("%s and %s in %s s", count(v.Nodes, "node"), count(v.Steps, "step"), secondsText(v.Seconds))}))
-	a.out.printf("\nVerified: %s\n", v.meaning())
+	rows = append(rows, cardRows(in.terms().achievement(v.measures))...)
+	rows = append(rows, []string{"Checked", fmt.Sprintf("%s and %s in %s s", count(v.Nodes, "node"), count(v.Steps, "step"), secondsText(v.Seconds))})
+	// The proof is about the matrix as it was read, and perhaps mended, so the notes are part of the result.
+	for _, note := range v.Notes {
+		rows = append(rows, []string{"Note", note})
+	}
+	out.table(rows)
+	out.printf("\nVerified: %s\n", v.meaning())
 	if len(v.Solutions) > 1 {
 		others := "no other subset is feasible"
 		if !math.IsInf(float64(v.Rest), -1) {
 			others = fmt.Sprintf("no other feasible subset is above %.6f", v.Rest)
 		}
-		a.out.printf("\nThese subsets are feasible, and %s:\n", others)
-		a.printSolutions(v.Solutions)
+		out.printf("\nThese subsets are feasible, and %s:\n", others)
+		printSolutions(out, v.Solutions)
 	}
 }
 

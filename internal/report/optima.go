@@ -22,23 +22,24 @@ type Optimum struct {
 	S                 int
 	Status            string // as in the JSON output
 	Value, UpperBound float64
+	Explained         float64 // a share, from 0 to 1
 	Nodes             int64
 	Seconds           float64
 	Names             []string // of the chosen sites
 }
 
-// Figures returns "optimal-value" and "time".
+// Figures returns "explained", "optimal-value" and "time".
 func (o Optima) Figures() []Figure {
 	value, time := o.figures()
-	return drawn(value, time)
+	return drawn(o.explainedFigure(), value, time)
 }
 
-// WriteHTML writes the plots of value and time by s, and the table of subsets.
+// WriteHTML writes the plots of the variance explained, value and time by s, and the table of subsets.
 func (o Optima) WriteHTML(w io.Writer) error {
 	rows := o.sorted()
 	t := &table{Columns: []column{
 		numberColumn("s"), textColumn("Status"), numberColumn("Log-determinant"), numberColumn("Gap"),
-		numberColumn("Nodes"), numberColumn("Seconds"), textColumn("Sites"),
+		numberColumn("Explained (%)"), numberColumn("Nodes"), numberColumn("Seconds"), textColumn("Sites"),
 	}}
 	proven := 0
 	for _, row := range rows {
@@ -47,7 +48,7 @@ func (o Optima) WriteHTML(w io.Writer) error {
 		}
 		t.Rows = append(t.Rows, []string{
 			strconv.Itoa(row.S), formatStatus(row.Status), formatValue(row.Value), formatGap(gap(row.UpperBound, row.Value)),
-			strconv.FormatInt(row.Nodes, 10), formatShort(row.Seconds), strings.Join(row.Names, ", "),
+			formatShort(100 * row.Explained), strconv.FormatInt(row.Nodes, 10), formatShort(row.Seconds), strings.Join(row.Names, ", "),
 		})
 	}
 
@@ -58,6 +59,8 @@ func (o Optima) WriteHTML(w io.Writer) error {
 		Status: fmt.Sprintf("%d of %d optimal", proven, len(rows)),
 		Proven: proven == len(rows),
 		Sections: []section{
+			figureSection(o.explainedFigure(), "How many sites are enough: where the curve levels off, one more adds little. "+
+				"The subsets are those of the table; others may explain more."),
 			figureSection(value, "The best value at each s, with its upper bound where it is not proven optimal."),
 			figureSection(time, "The wall-clock time of each search."),
 			{ID: "table", Heading: "All subsets", Table: t},
@@ -71,6 +74,17 @@ func (o Optima) WriteHTML(w io.Writer) error {
 
 func (o Optima) sorted() []Optimum {
 	return slices.SortedStableFunc(slices.Values(o.Rows), func(a, b Optimum) int { return cmp.Compare(a.S, b.S) })
+}
+
+func (o Optima) explainedFigure() Figure {
+	var explained Series
+	for _, row := range o.sorted() {
+		explained.Points = append(explained.Points, Point{float64(row.S), 100 * row.Explained})
+	}
+	return LinePlot{
+		Name: "explained", Title: "Variance explained", XLabel: sizeLabel, YLabel: "% of the variance", FromZero: true,
+		Series: []Series{explained},
+	}.figure(wideWidth)
 }
 
 func (o Optima) figures() (value, time Figure) {

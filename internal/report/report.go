@@ -34,6 +34,9 @@ type Header struct {
 // Fact is a labelled value.
 type Fact struct{ Label, Value string }
 
+// Card is a figure at the top of a page, with what it means.
+type Card struct{ Label, Value, Remark string }
+
 //go:embed page.html
 var pageText string
 
@@ -46,7 +49,7 @@ type document struct {
 	Title    string
 	Status   string
 	Proven   bool // the status is good news
-	Cards    []Fact
+	Cards    []Card
 	Verdict  string
 	Sections []section
 }
@@ -96,9 +99,8 @@ func drawn(figures ...Figure) []Figure {
 
 const (
 	absent = "–"
-	// statusOptimal and statusInfeasible are the two statuses that change a page's wording.
-	statusOptimal    = "optimal"
-	statusInfeasible = "infeasible"
+	// statusOptimal is the status that is shown as good news.
+	statusOptimal = "optimal"
 )
 
 // formatValue writes a log-determinant to the six decimals of the default optimality gap.

@@ -18,12 +18,13 @@ var nan, inf = math.NaN(), math.Inf(1)
 func sampleSelection(n int) Selection {
 	s := Selection{
 		Header: Header{Source: "readings.csv", Facts: []Fact{{"Nodes", "412"}}, Notes: []string{"5 incomplete days were dropped."}},
-		Status: "optimal", Value: 21.5, Entropy: 27.8, UpperBound: 21.5,
+		Status: "optimal", Value: 21.5, Verdict: "This is proven optimal.",
+		Cards:    []Card{{"Log-determinant", "21.500000", ""}, {"Entropy", "27.800000", "nats"}},
 		Progress: []Progress{{0, -inf, inf}, {0.1, 21.1, 22.4}, {0.4, 21.5, 21.9}, {1.2, 21.5, 21.5}},
 	}
 	var selected []int
 	for i, site := range synthetic.Network(n, 7).Sites {
-		s.Sites = append(s.Sites, Site{Name: site.Name, Location: &Point{site.X, site.Y}, Kept: i == 0, Excluded: i%20 == 2})
+		s.Sites = append(s.Sites, Site{Name: site.Name, Location: &Point{site.X, site.Y}, Kept: i == 0, Excluded: i%20 == 2, Remaining: float64(i % 5)})
 		if i%5 == 0 {
 			s.Chosen = append(s.Chosen, Choice{Index: i, Variance: 16, ConditionalVariance: 4 + float64(i%7)})
 			selected = append(selected, i)
@@ -50,9 +51,9 @@ func sampleSweep(first, last int) Sweep {
 
 func sampleOptima() Optima {
 	return Optima{N: 60, Rows: []Optimum{
-		{4, "time_limit", 9.5, 9.75, 1200, 60, []string{"a", "b", "c", "d"}},
-		{2, "optimal", 6, 6, 1, 0.01, []string{"a", "b"}},
-		{3, "optimal", 8, 8, 15, 0.2, []string{"a", "b", "c"}},
+		{4, "time_limit", 9.5, 9.75, 0.625, 1200, 60, []string{"a", "b", "c", "d"}},
+		{2, "optimal", 6, 6, 0.4, 1, 0.01, []string{"a", "b"}},
+		{3, "optimal", 8, 8, 0.55, 15, 0.2, []string{"a", "b", "c"}},
 	}}
 }
 
@@ -93,21 +94,6 @@ func TestSelectionWithoutNamesOrCoordinates(t *testing.T) {
 	assert.Contains(t, html(t, s), "2 of the 3 sites")
 }
 
-func TestVerdictClaimsNoMoreThanIsProven(t *testing.T) {
-	two := make([]Choice, 2)
-	for want, s := range map[string]Selection{
-		"proven that no subset":      {Status: "infeasible"},
-		"does not prove":             {Status: "time_limit", Value: -inf, UpperBound: 3},
-		"No finite gap":              {Status: "feasible", Chosen: two, UpperBound: inf},
-		"by more than 5e-07":         {Status: "optimal", Chosen: two, UpperBound: 5e-7},
-		"at most 0.1 nats":           {Status: "feasible", Chosen: two, UpperBound: 0.2},
-		"at most 10.52% more":        {Status: "feasible", Chosen: two, UpperBound: 0.2},
-		"at most 5000 nats more ent": {Status: "feasible", Chosen: two, UpperBound: 1e4},
-	} {
-		assert.Contains(t, s.verdict(), want)
-	}
-}
-
 func TestLargeResultsMakeSmallPages(t *testing.T) {
 	s := sampleSelection(2500)
 	s.Progress = make([]Progress, 200_000)
@@ -143,9 +129,9 @@ func TestSweepSaysWhyAPlotIsMissing(t *testing.T) {
 
 func TestOptimaCountWhatIsProven(t *testing.T) {
 	o := sampleOptima()
-	assert.Equal(t, []string{"optimal-value", "time"}, figureNames(o))
+	assert.Equal(t, []string{"explained", "optimal-value", "time"}, figureNames(o))
 	page := html(t, o)
-	for _, want := range []string{"2 of 3 optimal", "s = 2 to 4", "time limit", "a, b, c, d"} {
+	for _, want := range []string{"2 of 3 optimal", "s = 2 to 4", "time limit", "a, b, c, d", "62.5"} {
 		assert.Contains(t, page, want)
 	}
 }

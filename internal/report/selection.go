@@ -3,20 +3,20 @@ package report
 import (
 	"fmt"
 	"io"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
 )
 
-// Selection is the page of one chosen subset: the result of solve, heuristic or fix.
+// Selection is the page of one subset: the result of solve, heuristic, fix or evaluate.
 type Selection struct {
 	Header
-	S          int
-	Status     string  // as in the JSON output: "optimal", "time_limit", …
-	Value      float64 // the log-determinant of Chosen
-	Entropy    float64 // in nats
-	UpperBound float64
+	S       int
+	Given   bool    // the subset is the user's own
+	Status  string  // as in the JSON output: "optimal", "time_limit", …
+	Value   float64 // the log-determinant of Chosen
+	Cards   []Card
+	Verdict string // what is proven, in words
 
 	Sites        []Site // all n candidates
 	Geographic   bool   // locations are degrees of longitude (X) and latitude (Y)
@@ -30,6 +30,9 @@ type Site struct {
 	Name           string
 	Location       *Point
 	Kept, Excluded bool
+	// Remaining is the variance that the chosen sites leave. The map is coloured by it, unless it is 0
+	// everywhere.
+	Remaining float64
 }
 
 // Choice is a chosen site.
@@ -58,15 +61,11 @@ func (s Selection) WriteHTML(w io.Writer) error {
 		Title:   fmt.Sprintf("Choosing %d of %d sites", s.S, len(s.Sites)),
 		Status:  formatStatus(s.Status),
 		Proven:  s.Status == statusOptimal,
-		Verdict: s.verdict(),
+		Cards:   s.Cards,
+		Verdict: s.Verdict,
 	}
-	if len(s.Chosen) > 0 {
-		d.Cards = []Fact{
-			{"Log-determinant", formatValue(s.Value)},
-			{"Entropy (nats)", formatValue(s.Entropy)},
-			{"Upper bound", formatValue(s.UpperBound)},
-			{"Gap", formatGap(gap(s.UpperBound, s.Value))},
-		}
+	if s.Given {
+		d.Title = fmt.Sprintf("A given subset: %d of %d sites", s.S, len(s.Sites))
 	}
 	if f := s.mapFigure(); !f.blank {
 		d.Sections = append(d.Sections, figureSection(f, s.mapCaption()))
@@ -88,29 +87,6 @@ func (s Selection) WriteHTML(w io.Writer) error {
 		})
 	}
 	return d.write(w)
-}
-
-// verdict says in words what the status and the gap mean.
-func (s Selection) verdict() string {
-	g := gap(s.UpperBound, s.Value)
-	switch {
-	case s.Status == statusInfeasible:
-		return "It is proven that no subset of this size meets the requirements."
-	case len(s.Chosen) == 0:
-		return "No subset that meets the requirements was found. That does not prove that there is none."
-	case !finite(g):
-		return "No finite gap is known, so this subset may be far from the best."
-	case s.Status == statusOptimal && g == 0:
-		return "This subset is proven optimal: no other has a larger log-determinant."
-	case s.Status == statusOptimal:
-		return fmt.Sprintf("This subset is proven optimal: no other has a log-determinant larger by more than %s.", formatGap(g))
-	}
-	text := fmt.Sprintf("This subset is not proven optimal. The best one has at most %s nats more entropy", formatGap(g/2))
-	// The determinant of s sites is a product of s conditional variances.
-	if percent := 100 * math.Expm1(g/float64(len(s.Chosen))); finite(percent) {
-		text += fmt.Sprintf(", or at most %s%% more variance a site (as a geometric mean)", formatGap(percent))
-	}
-	return text + "."
 }
 
 func (s Selection) siteName(i int) string {
@@ -144,10 +120,14 @@ func (s Selection) mapCaption() string {
 			missing++
 		}
 	}
-	if missing == 0 {
-		return ""
+	var sentences []string
+	if len(s.Chosen) > 0 {
+		sentences = append(sentences, "The darker a site, the more of its variance the chosen sites leave.")
 	}
-	return fmt.Sprintf("Not shown, for want of coordinates: %d of the %d sites.", missing, len(s.Sites))
+	if missing > 0 {
+		sentences = append(sentences, fmt.Sprintf("Not shown, for want of coordinates: %d of the %d sites.", missing, len(s.Sites)))
+	}
+	return strings.Join(sentences, " ")
 }
 
 func (s Selection) boundsFigure() Figure {

@@ -10,10 +10,12 @@ import (
 )
 
 const (
-	mapHeight vg.Length = 480
+	mapHeight    vg.Length = 480
+	shadedRadius vg.Length = 4 // a colour needs more room than a grey dot
 	// Past crowd sites, marks shrink so that they cover the same share of the map.
 	crowd        = 300
 	smallestMark = 0.35 // of the usual size
+	mostMarked   = 2000 // more sites are drawn as one image, which keeps the page small
 	mostLabels   = 80   // more names would hide the sites; the table lists them all
 	// Nearer the poles than this, in degrees, a flat map is no longer stretched to match.
 	polarLatitude = 80
@@ -31,7 +33,7 @@ const (
 
 var roleKeys = [...]key{
 	other:    {"not chosen", draw.GlyphStyle{Color: faint, Shape: draw.CircleGlyph{}, Radius: 2.8}},
-	excluded: {"excluded", draw.GlyphStyle{Color: vermilion, Shape: crossGlyph{}, Radius: 3.2}},
+	excluded: {"excluded", draw.GlyphStyle{Color: muted, Shape: crossGlyph{}, Radius: 3.2}},
 	chosen:   {"chosen", draw.GlyphStyle{Color: blue, Shape: draw.CircleGlyph{}, Radius: 4.6}},
 	kept:     {"kept", draw.GlyphStyle{Color: green, Shape: draw.BoxGlyph{}, Radius: 5}},
 }
@@ -39,31 +41,36 @@ var roleKeys = [...]key{
 // pin is a site on the map.
 type pin struct {
 	Point
-	name string
-	role role
+	name      string // only of a chosen or kept site
+	remaining float64
 }
 
-// siteMap is the plot.Plotter of the sites, which are sorted by role.
-type siteMap []pin
+// siteMap is the plot.Plotter of the sites.
+type siteMap struct {
+	pins   [len(roleKeys)][]pin // by role
+	count  int
+	shades shading
+}
 
 // mapFigure draws the sites that have coordinates, with equal scales on the ground.
 func (s Selection) mapFigure() Figure {
 	var x, y extent
-	var pins siteMap
+	var sites siteMap
 	for i, r := range s.roles() {
-		if at := s.Sites[i].Location; at != nil && x.accepts(at.X) && y.accepts(at.Y) {
-			x.add(at.X)
-			y.add(at.Y)
-			pins = append(pins, pin{*at, s.siteName(i), r})
+		at := s.Sites[i].Location
+		if at == nil || !x.accepts(at.X) || !y.accepts(at.Y) {
+			continue
 		}
-	}
-	slices.SortStableFunc(pins, func(a, b pin) int { return int(a.role - b.role) })
-	var keys []key
-	for _, r := range []role{chosen, kept, excluded, other} {
-		if slices.ContainsFunc(pins, func(p pin) bool { return p.role == r }) {
-			keys = append(keys, roleKeys[r])
+		x.add(at.X)
+		y.add(at.Y)
+		site := pin{Point: *at, remaining: s.Sites[i].Remaining}
+		if r >= chosen {
+			site.name = s.siteName(i)
 		}
+		sites.pins[r] = append(sites.pins[r], site)
+		sites.count++
 	}
+	sites.shades = newShading(sites.pins[other], sites.pins[excluded])
 
 	xLabel, yLabel, xUnit := "x", "y", 1.0
 	if s.Geographic {
@@ -72,14 +79,15 @@ func (s Selection) mapFigure() Figure {
 	}
 	paint := func(c draw.Canvas) {
 		p := newPlot(xLabel, yLabel)
-		p.Add(pins)
+		p.Add(sites)
 		x.apply(&p.X)
 		y.apply(&p.Y)
-		c = drawLegend(c, keys)
+		sites.shades.drawScale(c)
+		c = drawLegend(c, sites.keys())
 		equalizeScales(p, c, xUnit)
 		p.Draw(c)
 	}
-	return Figure{Name: "map", Title: "Map of the sites", width: wideWidth, height: mapHeight, paint: paint, blank: len(pins) == 0}
+	return Figure{Name: "map", Title: "Map of the sites", width: wideWidth, height: mapHeight, paint: paint, blank: sites.count == 0}
 }
 
 // equalizeScales widens the axes until a unit of x is drawn xUnit times as long as a unit of y.
@@ -97,25 +105,90 @@ func equalizeScales(p *plot.Plot, c draw.Canvas, xUnit float64) {
 	}
 }
 
+// isPainted reports whether the sites of a role are too many for a mark each.
+func (m siteMap) isPainted(r role) bool {
+	return r == other && m.count > mostMarked || r == excluded && len(m.pins[excluded]) > mostMarked/2
+}
+
+func (m siteMap) keys() (keys []key) {
+	for _, r := range []role{chosen, kept, excluded, other} {
+		k := roleKeys[r]
+		if m.isPainted(r) {
+			k.mark = draw.GlyphStyle{Color: faint, Shape: draw.BoxGlyph{}}
+		}
+		if r == excluded && m.isPainted(r) {
+			k.mark.Color = veil
+		}
+		if len(m.pins[r]) > 0 && (r != other || !m.shades.isOn()) {
+			keys = append(keys, k)
+		}
+	}
+	return keys
+}
+
 func (m siteMap) Plot(c draw.Canvas, p *plot.Plot) {
 	toX, toY := p.Transforms(&c)
-	scale := vg.Length(max(smallestMark, min(1, math.Sqrt(crowd/float64(len(m))))))
-	var names []string
-	var named, unnamed []vg.Rectangle
-	for _, site := range m {
-		mark, at := roleKeys[site.role].mark, vg.Point{X: toX(site.X), Y: toY(site.Y)}
-		if site.role < chosen {
-			mark.Radius *= scale
-			unnamed = append(unnamed, mark.Rectangle().Add(at))
-		} else {
-			mark.Radius *= (1 + scale) / 2
-			names, named = append(names, label(site.name)), append(named, mark.Rectangle().Add(at))
+	place := func(site pin) vg.Point { return vg.Point{X: toX(site.X), Y: toY(site.Y)} }
+	m.paint(c, place)
+
+	scale := vg.Length(max(smallestMark, min(1, math.Sqrt(crowd/float64(m.count)))))
+	var unnamed []vg.Rectangle
+	for _, r := range []role{other, excluded} {
+		if m.isPainted(r) {
+			continue
 		}
-		c.DrawGlyph(mark, at)
+		for _, site := range m.pins[r] {
+			mark := roleKeys[r].mark
+			if r == other && m.shades.isOn() {
+				mark.Color, mark.Radius = m.shades.color(site.remaining), shadedRadius
+			}
+			mark.Radius *= scale
+			c.DrawGlyph(mark, place(site))
+			unnamed = append(unnamed, mark.Rectangle().Add(place(site)))
+		}
+	}
+
+	var names []string
+	var named []vg.Rectangle
+	for _, r := range []role{chosen, kept} {
+		mark := roleKeys[r].mark
+		mark.Radius *= (1 + scale) / 2
+		// A white rim sets the mark off from the colours around it.
+		rim := draw.GlyphStyle{Color: paper, Shape: mark.Shape, Radius: mark.Radius + 0.8}
+		for _, site := range m.pins[r] {
+			c.DrawGlyph(rim, place(site))
+			c.DrawGlyph(mark, place(site))
+			names = append(names, label(site.name))
+			named = append(named, mark.Rectangle().Add(place(site)))
+		}
 	}
 	if len(names) <= mostLabels {
 		drawNames(c, names, named, unnamed)
 	}
+}
+
+// paint draws the sites that get no marks as one image.
+func (m siteMap) paint(c draw.Canvas, place func(pin) vg.Point) {
+	var painted []pin
+	if m.isPainted(other) {
+		painted = m.pins[other]
+	}
+	firstExcluded := len(painted)
+	if m.isPainted(excluded) {
+		painted = slices.Concat(painted, m.pins[excluded])
+	}
+	if len(painted) == 0 {
+		return
+	}
+	places := make([]vg.Point, len(painted))
+	for i, site := range painted {
+		places[i] = place(site)
+	}
+	cells := newRaster(c.Rectangle, places)
+	for i, site := range painted {
+		cells.add(places[i], site.remaining, i >= firstExcluded)
+	}
+	c.DrawImage(c.Rectangle, cells.image(m.shades))
 }
 
 // drawNames writes each name on the side of its mark where it covers the fewest unnamed marks.
