@@ -2,12 +2,14 @@ package mesp
 
 import (
 	"context"
+	"errors"
 	"io"
 	"math"
 	"runtime"
 	"time"
 
 	"github.com/mesp-solver/mesp/internal/check"
+	"github.com/mesp-solver/mesp/internal/check/entropy"
 	"github.com/mesp-solver/mesp/internal/proof"
 )
 
@@ -22,13 +24,16 @@ type VerifyOptions struct {
 	Threads int
 }
 
-// Verification is what a proof has proven.
+// Verification is what a proof has proven. Its bounds hold in real arithmetic for the float64 input.
 type Verification struct {
 	N, S, Constraints int
-	// Solutions are feasible, and their values have been computed afresh. No other feasible subset is
-	// above Rest.
+	// Solutions are feasible, and their values have been computed afresh and rounded down. No other
+	// feasible subset is above Rest.
 	Solutions []Solution
 	Rest      float64
+	// Singular tells what a Rest of −Inf means. If it is set, other subsets may be feasible,
+	// but each of those is singular. If not, no other subset is feasible.
+	Singular bool
 	// LowerBound is the best of Solutions, or −Inf. No feasible subset is above UpperBound; if that
 	// is −Inf, there is none.
 	LowerBound, UpperBound float64
@@ -47,24 +52,45 @@ func ProofSize(source io.Reader) (n, s int, err error) {
 
 // Verify rechecks a proof of Solve, Merge or Bound against p, with a checker that shares no
 // mathematics with the solver. It returns a *ProofError if the proof fails, and the context's error if
-// that ends first.
+// that ends first. A few steps may have to be read twice, so a source that is not an [io.Seeker] is
+// copied as it is read: to memory, and past 64 MB to a temporary file.
 func Verify(ctx context.Context, p *Problem, source io.Reader, o VerifyOptions) (*Verification, error) {
 	started := time.Now()
 	if o.Threads <= 0 {
 		o.Threads = runtime.GOMAXPROCS(0)
 	}
 	a, b := p.Constraints()
-	report, err := check.Verify(ctx, check.Problem{C: p.Covariance(), S: p.S(), A: a, B: b, Fixed: p.in.Fixed}, source, o.Threads)
-	if err != nil && ctx.Err() != nil {
+	problem := check.Problem{
+		Criterion: entropy.New(check.Stored(p.Covariance())),
+		S:         p.S(),
+		Rows:      check.RowsOf(a, b),
+		Fixed:     p.in.Fixed,
+	}
+	report, err := check.Verify(ctx, problem, source, o.Threads)
+	_, machine := errors.AsType[*check.StorageError](err)
+	switch {
+	case err != nil && ctx.Err() != nil:
 		return nil, ctx.Err()
-	} else if err != nil {
+	case machine:
+		return nil, err
+	case err != nil:
 		return nil, &ProofError{err.Error()}
 	}
-	v := &Verification{N: p.N(), S: p.S(), Constraints: len(b), Solutions: solutions(report.Solutions), Rest: report.Rest,
-		LowerBound: math.Inf(-1), Nodes: report.Nodes, Steps: report.Steps, Elapsed: time.Since(started)}
+	v := &Verification{
+		N:           p.N(),
+		S:           p.S(),
+		Constraints: len(b),
+		Solutions:   solutions(report.Solutions),
+		Rest:        report.Rest,
+		Singular:    report.Singular,
+		LowerBound:  math.Inf(-1),
+		UpperBound:  report.Upper,
+		Nodes:       report.Nodes,
+		Steps:       report.Steps,
+		Elapsed:     time.Since(started),
+	}
 	for _, s := range v.Solutions {
 		v.LowerBound = max(v.LowerBound, s.Value)
 	}
-	v.UpperBound = max(v.LowerBound, v.Rest)
 	return v, nil
 }

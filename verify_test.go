@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"go/build"
 	"math"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -162,12 +163,20 @@ func TestEachBoundOfABoundProofIsChecked(t *testing.T) {
 }
 
 func TestTheCheckerImportsNothingOfTheSolver(t *testing.T) {
-	for folder, allowed := range map[string]string{"internal/check": "/internal/proof", "internal/proof": "none"} {
+	const module = "github.com/mesp-solver/mesp"
+	below, err := filepath.Glob("internal/check/*/*.go")
+	require.NoError(t, err)
+	folders := []string{"internal/proof", "internal/check"}
+	for _, file := range below {
+		folders = append(folders, filepath.Dir(file))
+	}
+	for _, folder := range slices.Compact(folders) {
 		pkg, err := build.ImportDir(folder, 0)
 		require.NoError(t, err)
 		for _, path := range pkg.Imports {
-			own := strings.Contains(path, "mesp-solver") && !strings.HasSuffix(path, allowed)
-			require.False(t, own || strings.Contains(path, "netlib") || strings.Contains(path, "optimize"), path)
+			allowed := path == module+"/internal/proof" || strings.HasPrefix(path, module+"/internal/check")
+			solvers := strings.HasPrefix(path, module) || strings.Contains(path, "netlib") || strings.Contains(path, "optimize")
+			require.False(t, solvers && !allowed, "%s imports %s", folder, path)
 		}
 	}
 }

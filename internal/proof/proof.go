@@ -2,17 +2,23 @@
 // and a reader. It does no mathematics, so the solver and the checker can both use it.
 package proof
 
-// Version is the format that Writer writes.
-const Version = 1
+// Version is the format that Writer writes. Version 2 adds to version 1's header, and keeps the
+// encoding of its other records, so a proof that was begun in version 1 can be continued.
+const Version = 2
+
+// Entropy names the criterion of every version 1 proof.
+const Entropy = "entropy"
 
 const magic = "mesp-proof\n"
 
 // Header says what the proof is about.
 type Header struct {
+	Criterion  string // what is maximised; empty is written as Entropy
 	N, S, Rows int
 	Top        int    // how many subsets the claim may list
 	Fixed      []int8 // the root: −1 out, 0 free, 1 in
-	// The certificates are for 2^−Exponent·(C + Ridge·Diag C), with variances of at least Floor.
+	// The solver worked on 2^−Exponent·(C + Ridge·Diag C), with variances of at least Floor. To the
+	// checker these are only hints.
 	Ridge, Floor float64
 	Exponent     int
 }

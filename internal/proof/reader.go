@@ -16,6 +16,7 @@ const (
 	maxOrder  = 1 << 20
 	maxCount  = 1 << 24
 	maxPieces = 8
+	maxName   = 64
 )
 
 // Reader decodes a proof. It checks the form, and that every index is in range; not the reasoning.
@@ -38,8 +39,9 @@ func NewReader(source io.Reader) (*Reader, error) {
 		return nil, errors.New("not a proof file")
 	}
 	_, r.err = r.in.Discard(len(magic))
-	if version := r.below(maxCount); r.err == nil && version != Version {
-		return nil, fmt.Errorf("the proof has format version %d; this release reads version %d", version, Version)
+	version := r.below(maxCount)
+	if r.err == nil && (version < 1 || version > Version) {
+		return nil, fmt.Errorf("the proof has format version %d; this release reads versions 1 to %d", version, Version)
 	}
 	h := &r.Header
 	h.N = r.below(maxOrder)
@@ -47,6 +49,10 @@ func NewReader(source io.Reader) (*Reader, error) {
 	zigzag := r.below(2002)
 	h.Exponent = zigzag>>1 ^ -(zigzag & 1)
 	h.Ridge, h.Floor, h.Fixed = r.float(), r.float(), r.fixed()
+	h.Criterion = Entropy
+	if version >= 2 {
+		h.Criterion = r.name()
+	}
 	return r, r.failure()
 }
 
@@ -140,6 +146,13 @@ func (r *Reader) float() float64 {
 		r.fail(errors.New("a number is NaN"))
 	}
 	return v
+}
+
+func (r *Reader) name() string {
+	text := make([]byte, r.below(maxName))
+	_, err := io.ReadFull(r.in, text)
+	r.fail(err)
+	return string(text)
 }
 
 func (r *Reader) vector() []float64 {

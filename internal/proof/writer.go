@@ -1,6 +1,7 @@
 package proof
 
 import (
+	"cmp"
 	"compress/gzip"
 	"encoding/binary"
 	"fmt"
@@ -64,7 +65,9 @@ func (w *Writer) Flush() (int64, error) {
 func (h *Header) Append(b []byte) []byte {
 	b = appendInts(append(b, magic...), Version, h.N, h.S, h.Rows, h.Top)
 	b = binary.AppendVarint(b, int64(h.Exponent))
-	return appendFixed(appendFloats(b, h.Ridge, h.Floor), h.Fixed)
+	b = appendFixed(appendFloats(b, h.Ridge, h.Floor), h.Fixed)
+	criterion := cmp.Or(h.Criterion, Entropy)
+	return append(appendInts(b, len(criterion)), criterion...)
 }
 
 // Append encodes the node.

@@ -12,6 +12,7 @@ import (
 
 	"github.com/mesp-solver/mesp/internal/bound"
 	"github.com/mesp-solver/mesp/internal/check"
+	checkentropy "github.com/mesp-solver/mesp/internal/check/entropy"
 	"github.com/mesp-solver/mesp/internal/instance"
 	"github.com/mesp-solver/mesp/internal/proof"
 	"github.com/mesp-solver/mesp/internal/testkit"
@@ -37,7 +38,7 @@ func solveAndCheck(t *testing.T, in *instance.Instance, c testkit.Case, top int,
 	require.NoError(t, w.Write(state.Claim().Append(nil)))
 	_, err = w.Flush()
 	require.NoError(t, err)
-	_, err = check.Verify(t.Context(), check.Problem{C: c.C, S: c.S, A: c.A, B: c.B, Fixed: in.Fixed}, &file, 1)
+	_, err = check.Verify(t.Context(), check.Problem{Criterion: checkentropy.New(check.Stored(c.C)), S: c.S, Rows: check.RowsOf(c.A, c.B), Fixed: in.Fixed}, &file, 1)
 	if state.OnlySingular() {
 		require.ErrorContains(t, err, "singular subsets may be feasible", label)
 	} else {
