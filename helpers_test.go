@@ -13,7 +13,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/mesp-solver/mesp"
-	"github.com/mesp-solver/mesp/internal/dataio"
+	"github.com/mesp-solver/mesp/internal/input"
 	"github.com/mesp-solver/mesp/internal/testkit"
 	"github.com/mesp-solver/mesp/native"
 )
@@ -103,13 +103,13 @@ func benchmark(tb testing.TB, n, s int, constrained bool) *mesp.Problem {
 	path, key := testkit.Benchmark(tb, fmt.Sprintf("matrices/data%d.mat", n)), fmt.Sprint(n, constrained)
 	cached, ok := benchmarkProblems.Load(key)
 	if !ok {
-		m, err := dataio.ReadMatrix(path, dataio.Options{})
+		m, err := input.ReadMatrix(path, input.Options{})
 		require.NoError(tb, err)
 		p := problem(tb, m.C, 2)
 		if constrained {
-			rows, err := dataio.ReadConstraints(testkit.Benchmark(tb, fmt.Sprintf("matrices/constraints%d.mat", n)), m, dataio.Options{})
+			rows, err := input.ReadConstraints(testkit.Benchmark(tb, fmt.Sprintf("matrices/constraints%d.mat", n)), m.Sites(), input.Options{})
 			require.NoError(tb, err)
-			p = constrain(tb, p, rows.A, rows.B)
+			p = constrain(tb, p, mat.DenseCopyOf(&rows.A), rows.B)
 		}
 		cached, _ = benchmarkProblems.LoadOrStore(key, p)
 	}

@@ -11,7 +11,8 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/mesp-solver/mesp"
-	"github.com/mesp-solver/mesp/internal/dataio"
+	"github.com/mesp-solver/mesp/internal/format"
+	"github.com/mesp-solver/mesp/internal/input"
 	"github.com/mesp-solver/mesp/internal/synthetic"
 	"github.com/mesp-solver/mesp/native"
 )
@@ -166,26 +167,25 @@ func (c *benchCommand) check() (columns []benchColumn, err error) {
 }
 
 func (c *benchCommand) loadBench(args []string, generate int) (in *instance, sizes []int, err error) {
-	var read *input
+	var read *input.Input
 	switch {
 	case len(args) > 0:
 		if err = c.checkFiles(nil, args[0]); err == nil {
 			read, err = c.read(args[0])
 		}
-	case generate < 2 || generate > dataio.MaxOrder:
-		err = usagef("--generate is %d; it must be between 2 and %d", generate, dataio.MaxOrder)
+	case generate < 2 || generate > format.MaxOrder:
+		err = usagef("--generate is %d; it must be between 2 and %d", generate, format.MaxOrder)
 	default:
 		net := synthetic.Network(generate, c.settings.Seed)
-		m := &dataio.Matrix{C: net.Covariance, Names: net.Names(), Path: "a synthetic network"}
-		read = &input{matrix: m, sites: m.Sites()}
-		err = read.readCompanions(&c.input)
+		m := &input.Matrix{C: net.Covariance, Names: net.Names(), Path: "a synthetic network"}
+		read, err = input.New(m, c.input.Options)
 	}
 	if err != nil {
 		return nil, nil, err
 	}
 	if !c.given("size") {
-		step := min(max(1, read.sites.Len()/4), 50)
-		c.input.sizes = fmt.Sprintf("%d:%d:%d", step, min(3*step, read.sites.Len()-1), step)
+		step := min(max(1, read.Sites.Len()/4), 50)
+		c.input.sizes = fmt.Sprintf("%d:%d:%d", step, min(3*step, read.Sites.Len()-1), step)
 	}
 	if sizes, err = parseSizes(c.input.sizes); err != nil {
 		return nil, nil, err

@@ -11,7 +11,8 @@ import (
 
 	"github.com/mesp-solver/mesp"
 	"github.com/mesp-solver/mesp/internal/batch"
-	"github.com/mesp-solver/mesp/internal/dataio"
+	"github.com/mesp-solver/mesp/internal/export"
+	"github.com/mesp-solver/mesp/internal/input"
 )
 
 // shownOthers is how many of the sites outside the subset the text lists.
@@ -116,11 +117,11 @@ func (c *evaluateCommand) loadSubset(path string) (*instance, []int, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	subset, err := read.sites.Resolve("--subset", c.subset)
+	subset, err := input.Resolve(read.Sites, "--subset", c.subset)
 	if err != nil {
 		return nil, nil, err
 	}
-	if len(subset) == read.sites.Len() {
+	if len(subset) == read.Sites.Len() {
 		return nil, nil, usagef("--subset holds all %d sites, so there is no other subset to compare it with", len(subset))
 	}
 	if c.given("size") && c.input.sizes != strconv.Itoa(len(subset)) {
@@ -136,7 +137,7 @@ func (c *evaluateCommand) writeRemaining(in *instance, remaining []float64) erro
 		for j := range all {
 			all[j] = j
 		}
-		return dataio.WriteSelection(w, in.sites, all, remaining)
+		return export.WriteSelection(w, in.sites, all, remaining)
 	})
 }
 

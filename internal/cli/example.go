@@ -2,7 +2,7 @@ package cli
 
 import (
 	"github.com/mesp-solver/mesp"
-	"github.com/mesp-solver/mesp/internal/dataio"
+	"github.com/mesp-solver/mesp/internal/input"
 	"github.com/mesp-solver/mesp/internal/synthetic"
 )
 
@@ -11,8 +11,12 @@ const exampleSize = 10
 // runExample does the main job on the built-in network.
 func runExample(a *app) error {
 	net := synthetic.Example()
-	m := &dataio.Matrix{C: net.Covariance, Names: net.Names(), Path: "the synthetic example"}
-	in, err := a.pose(&input{matrix: m, sites: m.Sites()}, exampleSize)
+	m := &input.Matrix{C: net.Covariance, Names: net.Names(), Path: "the synthetic example"}
+	read, err := input.New(m, input.Options{})
+	if err != nil {
+		return err
+	}
+	in, err := a.pose(read, exampleSize)
 	if err != nil {
 		return err
 	}

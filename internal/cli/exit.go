@@ -9,7 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/mesp-solver/mesp"
-	"github.com/mesp-solver/mesp/internal/dataio"
+	"github.com/mesp-solver/mesp/internal/input"
 	"github.com/mesp-solver/mesp/internal/memory"
 )
 
@@ -38,7 +38,7 @@ func usagef(format string, args ...any) error {
 
 func isInputError(err error) bool {
 	_, ofProblem := errors.AsType[*mesp.InputError](err)
-	_, ofFile := errors.AsType[*dataio.InputError](err)
+	_, ofFile := errors.AsType[*input.Error](err)
 	_, ofSize := errors.AsType[*memory.Error](err)
 	return ofProblem || ofFile || ofSize
 }

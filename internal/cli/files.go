@@ -9,7 +9,8 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/mesp-solver/mesp/internal/dataio"
+	"github.com/mesp-solver/mesp/internal/atomicfile"
+	"github.com/mesp-solver/mesp/internal/input"
 )
 
 // files are the paths of a run. Outputs are checked before the work, and appear whole or not at all.
@@ -17,7 +18,7 @@ type files struct {
 	inputs, outputs []string
 
 	mu   sync.Mutex // a second Ctrl-C discards from another goroutine
-	open map[string]*dataio.Output
+	open map[string]*atomicfile.File
 }
 
 // claim refuses an output that is an input, or another output.
@@ -82,19 +83,19 @@ func (f *files) stream(path string) (io.Writer, error) {
 		return nil, nil
 	}
 	if f.open[path] == nil {
-		out, err := dataio.Create(path)
+		out, err := atomicfile.Create(path)
 		if err != nil {
-			return nil, err
+			return nil, &input.Error{Err: err}
 		}
 		if f.open == nil {
-			f.open = map[string]*dataio.Output{}
+			f.open = map[string]*atomicfile.File{}
 		}
 		f.open[path] = out
 	}
 	return f.open[path], nil
 }
 
-func (f *files) take(path string) *dataio.Output {
+func (f *files) take(path string) *atomicfile.File {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	out := f.open[path]

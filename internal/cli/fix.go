@@ -9,7 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/mesp-solver/mesp"
-	"github.com/mesp-solver/mesp/internal/dataio"
+	"github.com/mesp-solver/mesp/internal/export"
 	"github.com/mesp-solver/mesp/internal/report"
 )
 
@@ -131,7 +131,7 @@ func (c *fixCommand) checkReduced(in *instance, path string) (constraints string
 }
 
 func (c *fixCommand) writeReduced(in *instance, r *mesp.FixResult, path, constraints string) error {
-	var left dataio.Reduced
+	var left export.Reduced
 	switch d := r.Reduced; {
 	case path == "":
 		return nil
@@ -140,9 +140,9 @@ func (c *fixCommand) writeReduced(in *instance, r *mesp.FixResult, path, constra
 		return nil
 	case d == nil:
 		c.note("no choice is left, so %s holds only the fixed sites", path)
-		left = dataio.Reduced{Fixed: r.FixedToOne, Offset: in.Value(r.FixedToOne)}
+		left = export.Reduced{Fixed: r.FixedToOne, Offset: in.Value(r.FixedToOne)}
 	default:
-		left = dataio.Reduced{C: d.Covariance(), S: d.S(), Indices: d.Sites, Fixed: d.Kept, Offset: d.Offset}
+		left = export.Reduced{C: d.Covariance(), S: d.S(), Indices: d.Sites, Fixed: d.Kept, Offset: d.Offset}
 		left.A, left.B = d.Constraints()
 	}
 	if strings.EqualFold(filepath.Ext(path), ".mat") {

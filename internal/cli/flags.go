@@ -128,9 +128,9 @@ func (a *app) checkFlags() error {
 		return usagef("--checkpoint-every needs --checkpoint")
 	case a.given("part") && a.job == "":
 		return usagef("--part needs --job")
-	case a.given("sites-sheet") && a.input.sites == "":
+	case a.given("sites-sheet") && a.input.Sites == "":
 		return usagef("--sites-sheet needs --sites, even if that is the same workbook")
-	case a.given("constraints-sheet") && a.input.constraints == "":
+	case a.given("constraints-sheet") && a.input.Constraints == "":
 		return usagef("--constraints-sheet needs --constraints, even if that is the same workbook")
 	}
 	if a.given("gap") && s.Gap == 0 {
@@ -149,9 +149,9 @@ func (a *app) checkFlags() error {
 		}
 	})
 	switch {
-	case slices.ContainsFunc(a.input.keep, isBlankList):
+	case slices.ContainsFunc(a.input.Keep, isBlankList):
 		return usagef("--keep is empty")
-	case slices.ContainsFunc(a.input.exclude, isBlankList):
+	case slices.ContainsFunc(a.input.Exclude, isBlankList):
 		return usagef("--exclude is empty")
 	}
 	return empty

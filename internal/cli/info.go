@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/mesp-solver/mesp/internal/dataio"
+	"github.com/mesp-solver/mesp/internal/input"
 )
 
 // shownNames is how many names or constraints the text lists before it only counts them.
@@ -47,7 +47,7 @@ definiteness are judged on the correlation scale, at the precision of the file.`
 		Args: arguments("FILE"),
 		RunE: a.action(func(args []string) error { return a.info(args[0], spectrum) }),
 	}
-	command.Flags().BoolVar(&spectrum, "spectrum", false, fmt.Sprintf("compute the eigenvalues even above order %d", largeOrder))
+	command.Flags().BoolVar(&spectrum, "spectrum", false, fmt.Sprintf("compute the eigenvalues even above order %d", input.LargeOrder))
 	command.Flags().StringVarP(&a.input.sizes, "size", "s", "", "also check that `S` sites can be asked for")
 	a.addInputFlags(command.Flags())
 	return command
@@ -61,7 +61,7 @@ func (a *app) info(path string, spectrum bool) error {
 	if err != nil {
 		return err
 	}
-	out, err := abandonable(a.ctx, func() (*information, error) { return in.information(a.input.repair, spectrum) })
+	out, err := abandonable(a.ctx, func() (*information, error) { return describeInput(in, spectrum) })
 	if err != nil {
 		return err
 	}
@@ -73,43 +73,47 @@ func (a *app) info(path string, spectrum bool) error {
 	if a.given("size") {
 		s, err := parseSize(a.input.sizes)
 		if err == nil {
-			_, err = in.problem(s, a.input.repair)
+			_, err = in.Problem(s)
 		}
 		return err
 	}
 	return nil
 }
 
-func (in *input) information(repair, spectrum bool) (*information, error) {
-	m, unknown := in.matrix, number(math.NaN())
-	out := &information{Path: m.Path, Format: m.Format, Precision: m.Precision.String(), N: in.sites.Len(), Observations: m.Observations,
-		Condition: unknown, Smallest: unknown, Largest: unknown, Names: append([]string{}, in.sites.Names...),
-		Dropped: append([]string{}, m.Dropped...), Columns: []string{}, Constraints: append([]string{}, in.constraints.Labels...),
-		Kept: fromOne(in.keep), Excluded: fromOne(in.exclude)}
-	for _, column := range in.sites.Columns {
+func describeInput(in *input.Input, wantSpectrum bool) (*information, error) {
+	spectrum, err := in.Spectrum(wantSpectrum)
+	if err != nil {
+		return nil, err
+	}
+	m, unknown := in.Matrix, number(math.NaN())
+	out := &information{
+		Path:         m.Path,
+		Format:       m.Format,
+		Precision:    m.Precision.String(),
+		N:            in.Sites.Len(),
+		Observations: m.Observations,
+		Condition:    unknown,
+		Smallest:     unknown,
+		Largest:      unknown,
+		Names:        append([]string{}, in.Sites.Names...),
+		Dropped:      append([]string{}, m.Dropped...),
+		Columns:      []string{},
+		Constraints:  append([]string{}, in.Constraints.Labels...),
+		Kept:         fromOne(in.Keep),
+		Excluded:     fromOne(in.Exclude),
+		Notes:        in.Notes(),
+	}
+	for _, column := range in.Sites.Columns {
 		out.Columns = append(out.Columns, column.Name)
 	}
-	if spectrum || repair || out.N <= largeOrder {
-		s, err := mendedSpectrum(m, repair)
-		if err != nil {
-			return nil, err
-		}
-		out.Rank, out.Indefinite, out.Constant = &s.Rank, &s.Indefinite, &s.Constant
-		out.Condition, out.Smallest, out.Largest = number(s.Condition), number(s.Smallest), number(s.Largest)
+	if spectrum != nil {
+		out.Rank = &spectrum.Rank
+		out.Indefinite = &spectrum.Indefinite
+		out.Constant = &spectrum.Constant
+		out.Condition = number(spectrum.Condition)
+		out.Smallest, out.Largest = number(spectrum.Smallest), number(spectrum.Largest)
 	}
-	out.Notes = in.notes()
 	return out, nil
-}
-
-func mendedSpectrum(m *dataio.Matrix, repair bool) (dataio.Spectrum, error) {
-	s, err := m.Spectrum()
-	if err != nil || !repair || !s.Indefinite {
-		return s, err
-	}
-	if err := m.Mend(true); err != nil {
-		return s, err
-	}
-	return m.Spectrum()
 }
 
 func (a *app) printInformation(in *information) {

@@ -5,10 +5,9 @@ import (
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/mesp-solver/mesp/internal/batch"
-	"github.com/mesp-solver/mesp/internal/dataio"
+	"github.com/mesp-solver/mesp/internal/rules"
 )
 
 // jobFlags name a job folder, and a part of it.
@@ -56,10 +55,10 @@ func (a *app) adopt(j *batch.Job) *instance {
 	if a.given("node-limit") {
 		a.settings.NodeLimit = own.NodeLimit
 	}
-	sites := (&dataio.Matrix{C: j.Problem.Covariance().(*mat.SymDense), Names: j.Sites.Names}).Sites()
+	sites := rules.NewSites(j.Problem.N(), j.Sites.Names)
 	sites.X, sites.Y, sites.Geographic = batch.Convert[float64](j.Sites.X), batch.Convert[float64](j.Sites.Y), j.Sites.Geographic
 	for _, c := range j.Sites.Columns {
-		sites.Columns = append(sites.Columns, dataio.Column{Name: c.Name, Text: c.Text, Numbers: batch.Convert[float64](c.Numbers)})
+		sites.Columns = append(sites.Columns, rules.Column{Name: c.Name, Text: c.Text, Numbers: batch.Convert[float64](c.Numbers)})
 	}
 	return &instance{Problem: j.Problem, source: j.Source, sites: sites, notes: j.Notes}
 }

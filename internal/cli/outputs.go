@@ -11,7 +11,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/mesp-solver/mesp/internal/batch"
-	"github.com/mesp-solver/mesp/internal/dataio"
+	"github.com/mesp-solver/mesp/internal/export"
 	"github.com/mesp-solver/mesp/internal/report"
 )
 
@@ -72,7 +72,7 @@ func (o *outputFlags) plotPaths(figures []string) (paths []string, err error) {
 // checkFiles checks every path that the shared flags name. The figures are those that --plots may write.
 func (a *app) checkFiles(figures []string, inputs ...string) error {
 	f := &a.files
-	f.inputs = slices.Concat(f.inputs, inputs, []string{a.input.sites, a.input.constraints})
+	f.inputs = slices.Concat(f.inputs, inputs, []string{a.input.Sites, a.input.Constraints})
 	if first := slices.Index(f.inputs, "-"); first >= 0 && slices.Contains(f.inputs[first+1:], "-") {
 		return usagef("only one file can come from standard input")
 	}
@@ -130,7 +130,7 @@ func (a *app) writeSelection(in *instance, r *result, history []report.Progress)
 func (a *app) writeChosen(in *instance, r *result) error {
 	return a.files.write(a.selection, func(w io.Writer) error {
 		subset := fromZero(r.Selected)
-		return dataio.WriteSelection(w, in.sites, subset, in.ConditionalVariances(subset))
+		return export.WriteSelection(w, in.sites, subset, in.ConditionalVariances(subset))
 	})
 }
 

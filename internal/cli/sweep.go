@@ -11,6 +11,7 @@ import (
 
 	"github.com/mesp-solver/mesp"
 	"github.com/mesp-solver/mesp/internal/batch"
+	"github.com/mesp-solver/mesp/internal/input"
 )
 
 // comparedOrder is the order up to which a report compares all of the paper's bounds unasked.
@@ -122,7 +123,7 @@ func (a *app) loadSweep(path string) (*instance, []int, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	n := read.sites.Len()
+	n := read.Sites.Len()
 	sizes, cut, err := parseSizesBelow(a.input.sizes, n)
 	if err != nil {
 		return nil, nil, err
@@ -147,7 +148,7 @@ func (a *app) loadSweep(path string) (*instance, []int, error) {
 // comparedBounds lists what the paper's plots compare, as far as it applies and is affordable.
 func comparedBounds(p *mesp.Problem) []string {
 	switch {
-	case p.N() > largeOrder:
+	case p.N() > input.LargeOrder:
 		return nil
 	case p.N() > comparedOrder || p.Rank() < p.N():
 		return []string{"spectral", "fact", "linx", "fact+linx"}

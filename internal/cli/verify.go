@@ -154,8 +154,8 @@ func (c *verifyCommand) loadProven(path string, proof io.Reader) (*instance, err
 	if err != nil {
 		return nil, err
 	}
-	if n != read.sites.Len() || s < 1 || s >= n {
-		return nil, &mesp.ProofError{Reason: fmt.Sprintf("it is about %d of %d sites, and %s has %d", s, n, path, read.sites.Len())}
+	if n != read.Sites.Len() || s < 1 || s >= n {
+		return nil, &mesp.ProofError{Reason: fmt.Sprintf("it is about %d of %d sites, and %s has %d", s, n, path, read.Sites.Len())}
 	}
 	if c.given("size") {
 		wanted, err := parseSize(c.input.sizes)

@@ -9,7 +9,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/mesp-solver/mesp/internal/dataio"
+	"github.com/mesp-solver/mesp/internal/atomicfile"
 	"github.com/mesp-solver/mesp/internal/report"
 )
 
@@ -66,7 +66,7 @@ func (x exhibit) write(folder string) error {
 }
 
 func writeFile(path string, fill func(io.Writer) error) error {
-	out, err := dataio.Create(path)
+	out, err := atomicfile.Create(path)
 	if err != nil {
 		return err
 	}

@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/mesp-solver/mesp"
-	"github.com/mesp-solver/mesp/internal/dataio"
+	"github.com/mesp-solver/mesp/internal/input"
 )
 
 // experiment is one of the paper's experiments: an instance, and the values of s to try on it.
@@ -137,7 +137,7 @@ func (e experiment) read(folder string) (*mesp.Problem, error) {
 			return nil, fmt.Errorf("%w; `make data` downloads the files, and -data names their folder", err)
 		}
 	}
-	m, err := dataio.ReadMatrix(filepath.Join(folder, e.matrix), dataio.Options{})
+	m, err := input.ReadMatrix(filepath.Join(folder, e.matrix), input.Options{})
 	if err != nil {
 		return nil, err
 	}
@@ -145,9 +145,9 @@ func (e experiment) read(folder string) (*mesp.Problem, error) {
 	if err != nil || e.constraints == "" {
 		return p, err
 	}
-	c, err := dataio.ReadConstraints(filepath.Join(folder, e.constraints), m, dataio.Options{})
+	c, err := input.ReadConstraints(filepath.Join(folder, e.constraints), m.Sites(), input.Options{})
 	if err != nil {
 		return nil, err
 	}
-	return p.WithConstraints(c.A, c.B)
+	return p.WithConstraints(&c.A, c.B)
 }

@@ -20,7 +20,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/combin"
 
-	"github.com/mesp-solver/mesp/internal/dataio"
+	"github.com/mesp-solver/mesp/internal/export"
 )
 
 // slack covers the search's gap and the solvers' tolerances.
@@ -40,7 +40,7 @@ func covariance(n, samples int) *mat.SymDense {
 // of the first two sites.
 func syntheticData(t *testing.T) string {
 	folder := t.TempDir()
-	for file, r := range map[string]dataio.Reduced{
+	for file, r := range map[string]export.Reduced{
 		"data63.mat":   {C: covariance(8, 12)},
 		"data90.mat":   {C: covariance(5, 9)},
 		"data124.mat":  {C: covariance(6, 9)},
