@@ -3,16 +3,9 @@ package mesp
 import (
 	"context"
 	"io"
-	"math"
-	"slices"
 	"time"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
-
-	"github.com/mesp-solver/mesp/internal/bound"
-	"github.com/mesp-solver/mesp/internal/instance"
-	"github.com/mesp-solver/mesp/nlp"
 )
 
 // BoundOptions are the options of Bound.
@@ -96,72 +89,6 @@ func Bound(ctx context.Context, p *Problem, o BoundOptions) (*BoundResult, error
 		return nil, err
 	}
 	defer o.useThreads(p.N())()
-	result, err := newBounder(config, &o).run(ctx, p.in)
+	result, err := newBounder(config, &o).run(ctx, p)
 	return result, public(err)
-}
-
-// Orders up to which bounds are shown unasked: those with dense work in each iteration, and linx-double.
-const (
-	denseOrder  = 500
-	doubleOrder = 300
-)
-
-// defaultBounds lists the bounds that are affordable for s of n sites.
-func defaultBounds(n, s int, paper bool) []string {
-	switch {
-	case n > instance.LargeOrder || n > denseOrder && 8*s > n:
-		return []string{"fact"}
-	case n > denseOrder:
-		return []string{"spectral", "fact", "linx"}
-	case paper:
-		return bound.Names[:bound.AugFact]
-	case n > doubleOrder:
-		return bound.Names[:bound.LinxDouble]
-	}
-	return bound.Names[:]
-}
-
-// tasks checks the options that say which bounds to compute.
-func tasks(names []string, gamma float64, alpha []float64, tolerance float64) (list []bound.Task, err error) {
-	if !(gamma >= 0) || math.IsInf(gamma, 1) {
-		return nil, inputErrorf("gamma is %v; it must be positive and finite", gamma)
-	}
-	if !(tolerance >= 0) {
-		return nil, inputErrorf("the tolerance is %v; it must be positive", tolerance)
-	}
-	mixes, linxes := 0, 0
-	for _, name := range names {
-		t := bound.Task{Gamma: gamma, Settings: nlp.Settings{Tolerance: tolerance}}
-		if t.Mix, err = bound.Parse(name); err != nil {
-			return nil, public(err)
-		}
-		if len(t.Mix) > 1 && alpha != nil {
-			if t.Weights, err = weights(alpha, t.Mix); err != nil {
-				return nil, err
-			}
-			mixes++
-		}
-		if list = append(list, t); t.Mix.Has(bound.Linx) {
-			linxes++
-		}
-	}
-	if alpha != nil && mixes == 0 {
-		return nil, inputErrorf("alpha weighs the parts of a mix, such as fact+linx, and none was asked for")
-	}
-	if gamma > 0 && linxes == 0 {
-		return nil, inputErrorf("gamma scales linx, which was not asked for")
-	}
-	return list, nil
-}
-
-func weights(alpha []float64, mix bound.Mix) ([]float64, error) {
-	w := slices.Clone(alpha)
-	if len(w) == len(mix)-1 {
-		w = append(w, max(0, 1-floats.Sum(w)))
-	}
-	if len(w) != len(mix) || !(floats.Min(w) >= 0) || !(math.Abs(floats.Sum(w)-1) <= 1e-6) {
-		return nil, inputErrorf("alpha is %v, but %s needs %d weights that are not negative and sum to 1", alpha, mix, len(mix))
-	}
-	floats.Scale(1/floats.Sum(w), w)
-	return w, nil
 }

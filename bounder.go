@@ -11,10 +11,11 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/mesp-solver/mesp/internal/bound"
+	"github.com/mesp-solver/mesp/internal/criterion"
 	"github.com/mesp-solver/mesp/internal/heuristic"
 	"github.com/mesp-solver/mesp/internal/instance"
 	"github.com/mesp-solver/mesp/internal/proof"
-	"github.com/mesp-solver/mesp/internal/search"
+	"github.com/mesp-solver/mesp/internal/rootnode"
 	"github.com/mesp-solver/mesp/nlp"
 )
 
@@ -28,8 +29,8 @@ type bounder struct {
 	clock  atomic.Int64
 	warm   map[string]*bound.Warm
 
-	in           *instance.Instance
-	root         *search.Root
+	problem      *Problem
+	root         *rootnode.Root
 	certificates []nlp.Certificate
 	steps        []proof.Step
 }
@@ -43,12 +44,12 @@ func newBounder(c bound.Config, o *BoundOptions) *bounder {
 	return b
 }
 
-func (b *bounder) run(ctx context.Context, in *instance.Instance) (*BoundResult, error) {
-	list, err := b.begin(in)
+func (b *bounder) run(ctx context.Context, p *Problem) (*BoundResult, error) {
+	list, err := b.begin(p)
 	if err != nil {
 		return nil, err
 	}
-	result := &BoundResult{N: in.N(), S: in.S, Best: -1}
+	result := &BoundResult{N: p.N(), S: p.S(), Best: -1}
 	b.root.Construct(ctx)
 	for _, t := range list {
 		if ctx.Err() != nil && result.Best >= 0 {
@@ -56,11 +57,11 @@ func (b *bounder) run(ctx context.Context, in *instance.Instance) (*BoundResult,
 		}
 		value, err := b.compute(ctx, t)
 		switch {
-		case errors.Is(err, bound.ErrSingular) && b.Bounds == nil:
+		case errors.Is(err, bound.ErrSingular) && len(b.Bounds) == 0:
 			continue
 		case errors.Is(err, bound.ErrSingular):
 			return nil, instance.Errorf("%s: %v", t.Mix, err)
-		case search.Declined(err):
+		case bound.Declined(err):
 			value.Declined, value.UpperBound, value.DualityGap = err.Error(), math.Inf(1), math.NaN()
 			b.certificates = append(b.certificates, nlp.Certificate{Infeasible: true})
 		case err != nil:
@@ -71,15 +72,18 @@ func (b *bounder) run(ctx context.Context, in *instance.Instance) (*BoundResult,
 		result.Bounds = append(result.Bounds, value)
 	}
 	b.root.Explore(ctx, quickEffort, defaultGap)
+	if err := b.root.Check(); err != nil {
+		return nil, err
+	}
 	if err := b.fix(result); err != nil {
 		return nil, err
 	}
 	return result, b.prove(result)
 }
 
-func (b *bounder) begin(in *instance.Instance) (list []bound.Task, err error) {
-	b.in, b.certificates, b.steps = in, nil, nil
-	if b.root, err = search.NewRoot(in, b.engine, b.Seed); err != nil {
+func (b *bounder) begin(p *Problem) (list []bound.Task, err error) {
+	b.problem, b.certificates, b.steps = p, nil, nil
+	if b.root, err = rootnode.New(p.objective, b.engine, b.Seed); err != nil {
 		return nil, err
 	}
 	if b.root.Decided() {
@@ -91,15 +95,15 @@ func (b *bounder) begin(in *instance.Instance) (list []bound.Task, err error) {
 	if b.LowerBound != nil || b.NoHeuristic {
 		b.root.Methods = 0
 	}
-	r, names := &b.root.Reduced, b.Bounds
+	r, names := b.root.Reduced, b.Bounds
 	if len(names) == 0 {
-		names = defaultBounds(r.N(), r.S, b.Paper)
+		names = p.objective.Bounds().Shown(r.N(), r.S, b.Paper).Names()
 	}
-	if list, err = tasks(names, b.Gamma, b.Alpha, b.Tolerance); err != nil || b.Point == nil {
+	if list, err = p.tasks(names, b.Gamma, b.Alpha, b.Tolerance); err != nil || b.Point == nil {
 		return list, err
 	}
-	if len(b.Point) != in.N() || slices.ContainsFunc(b.Point, func(x float64) bool { return !(x >= 0 && x <= 1) }) {
-		return nil, instance.Errorf("the point must have %d entries between 0 and 1", in.N())
+	if len(b.Point) != p.N() || slices.ContainsFunc(b.Point, func(x float64) bool { return !(x >= 0 && x <= 1) }) {
+		return nil, instance.Errorf("the point must have %d entries between 0 and 1", p.N())
 	}
 	for i := range list {
 		for _, j := range r.Sites {
@@ -123,7 +127,10 @@ func (b *bounder) compute(ctx context.Context, t bound.Task) (BoundValue, error)
 	if err != nil {
 		return v, err
 	}
-	v.UpperBound, v.DualityGap, v.Gamma, v.Iterations = out.Bound, math.Abs(out.Bound-out.Value), out.Gamma, out.Iterations
+	v.UpperBound = out.Bound
+	v.DualityGap = math.Abs(out.Bound - out.Value)
+	v.Gamma = out.Gamma
+	v.Iterations = out.Iterations
 	if out.Infeasible {
 		v.DualityGap = 0
 	}
@@ -131,7 +138,9 @@ func (b *bounder) compute(ctx context.Context, t bound.Task) (BoundValue, error)
 		v.Alpha = slices.Clone(out.Weights)
 	}
 	if out.X != nil {
-		v.Solver, v.X, b.warm[v.Name] = b.Solver, make([]float64, b.in.N()), b.engine.Warm()
+		b.warm[v.Name] = b.engine.Warm()
+		v.Solver = b.Solver
+		v.X = make([]float64, b.problem.N())
 		for _, j := range b.root.Reduced.Ones {
 			v.X[j] = 1
 		}
@@ -155,8 +164,8 @@ func (b *bounder) compute(ctx context.Context, t bound.Task) (BoundValue, error)
 }
 
 func (b *bounder) dual(out *bound.Outcome) (*Dual, error) {
-	r := &b.root.Reduced
-	d := &Dual{Pi: make([]float64, len(b.in.B)), Pieces: make([]DualPiece, len(out.Mix))}
+	r := b.root.Reduced
+	d := &Dual{Pi: make([]float64, len(b.problem.in.B)), Pieces: make([]DualPiece, len(out.Mix))}
 	d.Upsilon, d.Nu, d.Tau = out.Multipliers()
 	for a, i := range r.Rows {
 		d.Pi[i] = out.Pi[a] * r.RowScale[a]
@@ -167,7 +176,9 @@ func (b *bounder) dual(out *bound.Outcome) (*Dual, error) {
 			if err != nil {
 				return nil, err
 			}
-			d.Pieces[i] = DualPiece{mat.NewSymDense(piece.Theta.Rows, piece.Theta.Data), dense(piece.Factor), piece.Shift}
+			if piece.Theta.Rows > 0 {
+				d.Pieces[i] = DualPiece{Theta: mat.NewSymDense(piece.Theta.Rows, piece.Theta.Data), Factor: dense(piece.Factor), Shift: piece.Shift}
+			}
 		}
 	}
 	return d, nil
@@ -180,13 +191,14 @@ func (b *bounder) fix(result *BoundResult) error {
 		result.Selected = solutions[0].Sites
 	}
 	if b.LowerBound != nil {
-		if result.LowerBound = *b.LowerBound; result.LowerBound > b.root.Upper+defaultGap {
+		result.LowerBound = *b.LowerBound
+		if result.LowerBound > b.root.Upper+defaultGap {
 			return instance.Errorf("the lower bound %v is above the proven upper bound %v", result.LowerBound, b.root.Upper)
 		}
 	}
 	for i := range result.Bounds {
 		v := &result.Bounds[i]
-		for _, f := range search.Fixable(&b.certificates[i], b.root.Reduced.Sites, result.LowerBound) {
+		for _, f := range rootnode.Fixable(&b.certificates[i], b.root.Reduced.Sites, result.LowerBound) {
 			if f.State == instance.In {
 				v.FixedToOne = append(v.FixedToOne, f.Site)
 			} else {
@@ -206,6 +218,6 @@ func (b *bounder) prove(result *BoundResult) error {
 	if result.Best >= 0 {
 		claim.Rest = result.Bounds[result.Best].UpperBound
 	}
-	root := proof.Node{Fixed: b.in.Fixed, Steps: b.steps, Ending: proof.Open}
-	return writeProof(b.Proof, claim.Append(root.Append(search.Header(b.in, 1).Append(nil))))
+	root := proof.Node{Fixed: b.problem.in.Fixed, Steps: b.steps, Ending: proof.Open}
+	return writeProof(b.Proof, claim.Append(root.Append(criterion.Header(b.problem.objective, 1).Append(nil))))
 }

@@ -54,6 +54,8 @@ func (c *Checkpoint) belongsTo(p *Problem, fingerprint string) error {
 	switch s := c.state; {
 	case s == nil:
 		return inputErrorf("the checkpoint is empty")
+	case s.Criterion != p.objective.Name():
+		return inputErrorf("the checkpoint is of the criterion %s, not %s", s.Criterion, p.objective.Name())
 	case s.N != p.N() || s.S != p.S():
 		return inputErrorf("the checkpoint is of another instance: it has n = %d and s = %d, not %d and %d", s.N, s.S, p.N(), p.S())
 	case s.Fingerprint != fingerprint:
@@ -81,7 +83,7 @@ func Split(ctx context.Context, p *Problem, parts int, o SolveOptions) (trunk *C
 	}
 	ctx, stop := o.limit(ctx)
 	defer stop()
-	states, err := search.Split(ctx, p.in, state, parts, config)
+	states, err := search.Split(ctx, p.objective, state, parts, config)
 	if err != nil {
 		return nil, nil, public(err)
 	}
@@ -104,7 +106,7 @@ func Merge(p *Problem, all []*Checkpoint, claim io.Writer) (*Result, error) {
 		}
 		states[i] = c.state
 	}
-	whole, err := search.Merge(p.in, states)
+	whole, err := search.Merge(p.objective, states)
 	switch {
 	case err != nil:
 		return nil, public(err)

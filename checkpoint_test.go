@@ -165,7 +165,7 @@ func TestForeignOrDamagedCheckpointsAreRefused(t *testing.T) {
 	for cause, data := range map[string][]byte{
 		"damaged":    file[:len(file)-3],
 		"open nodes": testkit.Gzip(t, text[:bytes.LastIndexByte(text[:len(text)-1], '\n')+1]),
-		"version 2":  testkit.Gzip(t, bytes.Replace(text, []byte(`"version":1`), []byte(`"version":2`), 1)),
+		"version 3":  testkit.Gzip(t, bytes.Replace(text, []byte(`"version":2`), []byte(`"version":3`), 1)),
 	} {
 		_, err := mesp.ReadCheckpoint(bytes.NewReader(data))
 		require.ErrorContains(t, err, cause)
@@ -191,12 +191,18 @@ func TestStoredFormats(t *testing.T) {
 	if *update {
 		var r run
 		r.solve(t, p, mesp.SolveOptions{Engine: threads(1), NodeLimit: 6})
-		require.NoError(t, os.WriteFile("testdata/version1.checkpoint", encode(t, r.checkpoint), 0o644))
-		require.NoError(t, os.WriteFile("testdata/version1.proof", r.proof, 0o644))
+		require.NoError(t, os.WriteFile("testdata/version2.checkpoint", encode(t, r.checkpoint), 0o644))
+		require.NoError(t, os.WriteFile("testdata/version2.proof", r.proof, 0o644))
 	}
-	proof, err := os.ReadFile("testdata/version1.proof")
+	for _, version := range []string{"version1", "version2"} {
+		t.Run(version, func(t *testing.T) { resumeFixture(t, p, "testdata/"+version) })
+	}
+}
+
+func resumeFixture(t *testing.T, p *mesp.Problem, stem string) {
+	proof, err := os.ReadFile(stem + ".proof")
 	require.NoError(t, err)
-	checkpoint, err := os.ReadFile("testdata/version1.checkpoint")
+	checkpoint, err := os.ReadFile(stem + ".checkpoint")
 	require.NoError(t, err)
 	want, early := solve(t, p, mesp.SolveOptions{}), verify(t, p, proof)
 	require.Equal(t, 6, early.Nodes)

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mesp-solver/mesp/internal/instance"
+	"github.com/mesp-solver/mesp/internal/criterion/entropy"
 	"github.com/mesp-solver/mesp/lapack"
 )
 
@@ -19,11 +19,18 @@ type Derived struct {
 	complementary bool
 }
 
-func derive(d *instance.Derived, err error) (*Derived, error) {
+// derive returns what transform makes of the problem, which must be one of entropy.
+func (p *Problem) derive(transform func(*entropy.Entropy) (*entropy.Derived, error)) (*Derived, error) {
+	e, ok := p.objective.(*entropy.Entropy)
+	if !ok {
+		return nil, inputErrorf("only a problem of the criterion %s can be turned into another, and this is one of %s", entropy.Name, p.objective.Name())
+	}
+	d, err := transform(e)
 	if err != nil {
 		return nil, public(err)
 	}
-	return &Derived{Problem: &Problem{d.Instance}, Offset: d.Offset, Sites: d.Sites, Kept: d.Kept}, nil
+	problem := &Problem{objective: d.Entropy, in: d.Instance()}
+	return &Derived{Problem: problem, Offset: d.Offset, Sites: d.Sites, Kept: d.Kept}, nil
 }
 
 // Original returns the rising original indices that subset stands for.
@@ -38,9 +45,10 @@ func (d *Derived) Original(subset []int) []int {
 	return original
 }
 
-// Complement returns the problem of choosing the n−s sites to leave out, on C⁻¹.
+// Complement returns the problem of choosing the n−s sites to leave out, on C⁻¹. It fails where
+// rounding would change the values, or which subsets satisfy a constraint.
 func (p *Problem) Complement() (*Derived, error) {
-	d, err := derive(p.in.Complement(lapack.Default()))
+	d, err := p.derive(func(e *entropy.Entropy) (*entropy.Derived, error) { return e.Complement(lapack.Default()) })
 	if err == nil {
 		d.complementary = true
 	}
@@ -52,11 +60,14 @@ func (p *Problem) Scale(gamma float64) (*Derived, error) {
 	if !(gamma > 0) || math.IsInf(gamma, 1) {
 		return nil, inputErrorf("the scale is %v; it must be positive and finite", gamma)
 	}
-	return derive(p.in.Scaled(gamma))
+	return p.derive(func(e *entropy.Entropy) (*entropy.Derived, error) { return e.Scaled(gamma) })
 }
 
 // Reduce returns the problem on the free sites alone: excluded sites are deleted, and kept sites are
-// conditioned on by a Schur complement. There must be a choice left.
-func (p *Problem) Reduce() (*Derived, error) {
-	return derive(p.in.Remainder(lapack.Default(), p.in.Fixed))
+// conditioned on by a Schur complement. It fails if no choice is left, or if rounding that matrix
+// would change the values of good subsets.
+func (p *Problem) Reduce() (*Derived, error) { return p.remainder(lapack.Default(), p.in.Fixed) }
+
+func (p *Problem) remainder(k *lapack.Kernels, fixed []int8) (*Derived, error) {
+	return p.derive(func(e *entropy.Entropy) (*entropy.Derived, error) { return e.Remainder(k, fixed) })
 }

@@ -90,7 +90,8 @@ func choice[T ~string](what string, value T, names ...string) (uint8, error) {
 func (e *Engine) resolve(preferred Solver) (c bound.Config, err error) {
 	if e.Threads < 0 {
 		return c, inputErrorf("the number of threads is %d; it cannot be negative", e.Threads)
-	} else if e.Threads == 0 {
+	}
+	if e.Threads == 0 {
 		e.Threads = runtime.GOMAXPROCS(0)
 	}
 	if c.Method, err = e.method(preferred); err != nil {
@@ -153,8 +154,8 @@ func (e *Engine) useThreads(n int) (release func()) {
 	return native.UseThreads(e.Threads)
 }
 
-// BoundNames lists the bounds. A mix joins names with "+", as in "fact+linx".
-func BoundNames() []string { return slices.Clone(bound.Names[:]) }
+// BoundNames lists the bounds on entropy. A mix joins names with "+", as in "fact+linx".
+func BoundNames() []string { return bound.For(bound.LogDet).Names() }
 
 // Native reports whether this build has Ipopt and OpenBLAS.
 func Native() bool { return native.Available }

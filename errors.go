@@ -4,6 +4,7 @@ import (
 	"errors"
 
 	"github.com/mesp-solver/mesp/internal/instance"
+	"github.com/mesp-solver/mesp/internal/memory"
 	"github.com/mesp-solver/mesp/native"
 	"github.com/mesp-solver/mesp/nlp"
 )
@@ -24,7 +25,9 @@ func public(err error) error {
 	if e, ok := errors.AsType[*instance.Error](err); ok {
 		return &InputError{Message: e.Message, Indefinite: e.Indefinite}
 	}
-	if _, ok := errors.AsType[*native.OptionError](err); ok || errors.Is(err, nlp.ErrUnsupported) {
+	_, badOption := errors.AsType[*native.OptionError](err)
+	_, tooLarge := errors.AsType[*memory.Error](err)
+	if badOption || tooLarge || errors.Is(err, nlp.ErrUnsupported) {
 		return &InputError{Message: err.Error()}
 	}
 	return err

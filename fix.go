@@ -6,7 +6,7 @@ import (
 
 	"github.com/mesp-solver/mesp/internal/bound"
 	"github.com/mesp-solver/mesp/internal/instance"
-	"github.com/mesp-solver/mesp/internal/search"
+	"github.com/mesp-solver/mesp/internal/rootnode"
 )
 
 // FixOptions are the options of Fix.
@@ -32,8 +32,10 @@ type FixResult struct {
 	Rounds []Round
 	// These include the sites that the problem itself fixes.
 	FixedToZero, FixedToOne []int
-	// Reduced is the problem that is left, or nil if there is no choice left.
-	Reduced *Derived
+	// Reduced is the problem that is left, or nil if there is no choice left. It is also nil if no
+	// smaller problem is equivalent, and ReducedError then says why.
+	Reduced      *Derived
+	ReducedError error
 }
 
 // Fix fixes variables by the bounds' certificates, runs the heuristics again on what is left, and
@@ -44,12 +46,12 @@ func Fix(ctx context.Context, p *Problem, o FixOptions) (*FixResult, error) {
 	if err != nil {
 		return nil, err
 	}
-	list, err := p.checkedTasks(o.Bounds, []string{"fact", "linx"}, o.Gamma, o.Alpha)
+	list, err := p.checkedTasks(o.Bounds, p.objective.Bounds().ForFixing(), o.Gamma, o.Alpha)
 	if err != nil {
 		return nil, err
 	}
 	defer o.useThreads(p.N())()
-	root, err := search.NewRoot(p.in, bound.NewEngine(config), o.Seed)
+	root, err := rootnode.New(p.objective, bound.NewEngine(config), o.Seed)
 	if err != nil {
 		return nil, public(err)
 	}
@@ -62,13 +64,12 @@ func Fix(ctx context.Context, p *Problem, o FixOptions) (*FixResult, error) {
 		if !root.Decided() {
 			round.N, round.S = root.Reduced.N(), root.Reduced.S
 		}
-		if out.Rounds = append(out.Rounds, round); o.Round != nil {
+		out.Rounds = append(out.Rounds, round)
+		if o.Round != nil {
 			o.Round(round)
 		}
 	}
-	if err := out.setFixings(p, root); err != nil {
-		return nil, err
-	}
+	out.setFixings(p, root)
 	r, err := rootResult(ctx, p, root, started)
 	if err != nil {
 		return nil, err
@@ -77,16 +78,18 @@ func Fix(ctx context.Context, p *Problem, o FixOptions) (*FixResult, error) {
 	return out, nil
 }
 
-func (f *FixResult) setFixings(p *Problem, root *search.Root) (err error) {
-	if !root.Decided() {
-		f.Reduced, err = derive(p.in.Remainder(root.Engine.Kernels, root.Fixed))
-	} else {
-		for _, j := range root.Reduced.Sites {
-			if root.Fixed[j] = instance.In; root.Reduced.S == 0 {
-				root.Fixed[j] = instance.Out
-			}
+func (f *FixResult) setFixings(p *Problem, root *rootnode.Root) {
+	if root.Decided() {
+		state := instance.In
+		if root.Reduced.S == 0 {
+			state = instance.Out
 		}
+		for _, j := range root.Reduced.Sites {
+			root.Fixed[j] = state
+		}
+	} else {
+		f.Reduced, f.ReducedError = p.remainder(root.Engine.Kernels, root.Fixed)
 	}
-	f.FixedToZero, f.FixedToOne = instance.Sites(nil, root.Fixed, instance.Out), instance.Sites(nil, root.Fixed, instance.In)
-	return err
+	f.FixedToZero = instance.Sites(nil, root.Fixed, instance.Out)
+	f.FixedToOne = instance.Sites(nil, root.Fixed, instance.In)
 }

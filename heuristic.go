@@ -2,12 +2,12 @@ package mesp
 
 import (
 	"context"
-	"slices"
 	"time"
 
 	"github.com/mesp-solver/mesp/internal/bound"
+	"github.com/mesp-solver/mesp/internal/criterion"
 	"github.com/mesp-solver/mesp/internal/heuristic"
-	"github.com/mesp-solver/mesp/internal/search"
+	"github.com/mesp-solver/mesp/internal/rootnode"
 )
 
 // Method names a heuristic.
@@ -47,14 +47,15 @@ func Heuristic(ctx context.Context, p *Problem, o HeuristicOptions) (*Result, er
 		return nil, err
 	}
 	defer o.useThreads(p.N())()
-	root, err := search.NewRoot(p.in, bound.NewEngine(config), o.Seed)
+	root, err := rootnode.New(p.objective, bound.NewEngine(config), o.Seed)
 	if err != nil {
 		return nil, public(err)
 	}
 	if root.Methods, err = methods(o.Methods); err != nil {
 		return nil, err
 	}
-	list, err := p.checkedTasks(o.Bounds, cheapBounds(root.Reduced.N(), o.Paper), 0, nil)
+	strongest := p.objective.Bounds().Strongest(root.Reduced.N(), root.Reduced.S, o.Paper)
+	list, err := p.checkedTasks(o.Bounds, strongest, 0, nil)
 	if err != nil {
 		return nil, err
 	}
@@ -66,7 +67,7 @@ func Heuristic(ctx context.Context, p *Problem, o HeuristicOptions) (*Result, er
 		t.Tolerance = defaultGap / 10
 		if out, err := root.Bound(ctx, t); err == nil {
 			root.Round(ctx, out)
-		} else if !search.Declined(err) {
+		} else if !bound.Declined(err) {
 			return nil, public(err)
 		}
 	}
@@ -86,31 +87,7 @@ func Heuristic(ctx context.Context, p *Problem, o HeuristicOptions) (*Result, er
 	return r, err
 }
 
-func cheapBounds(n int, paper bool) []string {
-	switch {
-	case paper || n > denseOrder:
-		return []string{"fact"}
-	case n > doubleOrder:
-		return []string{"aug-fact", "aug-fact-comp"}
-	}
-	return []string{"aug-fact", "aug-fact-comp", "linx-double"}
-}
-
-// checkedTasks is tasks for names, or else for defaults. A complementary bound that is named needs
-// an inverse.
-func (p *Problem) checkedTasks(names, defaults []string, gamma float64, alpha []float64) ([]bound.Task, error) {
-	if len(names) == 0 {
-		return tasks(defaults, gamma, alpha, 0)
-	}
-	list, err := tasks(names, gamma, alpha, 0)
-	at := slices.IndexFunc(list, func(t bound.Task) bool { return slices.ContainsFunc(t.Mix, bound.Kind.Complementary) })
-	if at >= 0 && p.in.Singular() {
-		return nil, inputErrorf("%s: %v", list[at].Mix, bound.ErrSingular)
-	}
-	return list, err
-}
-
-func methods(names []Method) (set search.Methods, err error) {
+func methods(names []Method) (set criterion.Methods, err error) {
 	for _, name := range names {
 		at, err := choice("heuristic", name, string(Greedy), string(DualGreedy), string(Rounding), string(Swap), string(Tabu))
 		if err != nil {
@@ -120,9 +97,9 @@ func methods(names []Method) (set search.Methods, err error) {
 	}
 	switch set {
 	case 0:
-		return search.AllMethods, nil
-	case search.Swap:
-		return search.Greedy | search.Swap, nil
+		return criterion.AllMethods, nil
+	case criterion.Swap:
+		return criterion.Greedy | criterion.Swap, nil
 	}
 	return set, nil
 }

@@ -6,19 +6,35 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/mesp-solver/mesp/covariance"
+	"github.com/mesp-solver/mesp/internal/criterion"
+	"github.com/mesp-solver/mesp/internal/criterion/entropy"
 	"github.com/mesp-solver/mesp/internal/instance"
+	"github.com/mesp-solver/mesp/internal/memory"
+	"github.com/mesp-solver/mesp/internal/sparse"
 	"github.com/mesp-solver/mesp/lapack"
 )
 
 // Problem is a validated instance. It is immutable: each With method returns a new one, which shares
 // the matrix.
-type Problem struct{ in *instance.Instance }
+type Problem struct {
+	objective criterion.Criterion
+	in        *instance.Instance // the objective's
+}
 
-func wrap(in *instance.Instance, err error) (*Problem, error) {
+func wrap(objective criterion.Criterion, err error) (*Problem, error) {
 	if err != nil {
 		return nil, public(err)
 	}
-	return &Problem{in}, nil
+	return &Problem{objective: objective, in: objective.Instance()}, nil
+}
+
+// on returns the problem's criterion on a variant of its instance.
+func (p *Problem) on(in *instance.Instance, err error) (*Problem, error) {
+	if err != nil {
+		return nil, public(err)
+	}
+	return wrap(p.objective.On(in))
 }
 
 // NewProblem returns the problem of choosing s sites. The matrix must be positive semidefinite, and s
@@ -30,32 +46,45 @@ func NewProblem(c mat.Symmetric, s int) (*Problem, error) {
 	if c == nil {
 		return nil, inputErrorf("the matrix is nil")
 	}
-	return wrap(instance.New(fullStorage(c), s))
+	n := c.SymmetricDim()
+	if n > instance.LargeOrder && storesBothTriangles(c) {
+		return NewProblemFrom(covariance.NewDense(c), s)
+	}
+	if err := memory.CheckFloats("a copy of the matrix", n, n); err != nil {
+		return nil, public(err)
+	}
+	type entriesOnly struct{ mat.Symmetric } // hides the storage, so that it is copied
+	return NewProblemFrom(covariance.NewDense(entriesOnly{c}), s)
 }
 
-func fullStorage(c mat.Symmetric) lapack.Matrix {
-	n := c.SymmetricDim()
-	if raw, ok := c.(mat.RawSymmetricer); ok && n > instance.LargeOrder {
-		stored := raw.RawSymmetric()
-		if m := (lapack.Matrix{Rows: n, Cols: n, Stride: stored.Stride, Data: stored.Data}); m.IsSymmetric() {
-			return m
-		}
+func storesBothTriangles(c mat.Symmetric) bool {
+	raw, ok := c.(mat.RawSymmetricer)
+	if !ok {
+		return false
 	}
-	m := lapack.NewMatrix(n, n)
-	for i := range n {
-		for j := i; j < n; j++ {
-			m.Set(i, j, c.At(i, j))
-			m.Set(j, i, m.At(i, j))
-		}
+	storage := raw.RawSymmetric()
+	m := lapack.Matrix{Rows: storage.N, Cols: storage.N, Stride: storage.Stride, Data: storage.Data}
+	return m.IsSymmetric()
+}
+
+// NewProblemFrom is NewProblem for a matrix that is read through a source.
+func NewProblemFrom(source covariance.Source, s int) (*Problem, error) {
+	if source == nil {
+		return nil, inputErrorf("the source is nil")
 	}
-	return m
+	in, err := instance.New(source, s)
+	if err != nil {
+		return nil, public(err)
+	}
+	return wrap(entropy.New(in))
 }
 
 // WithSize returns the problem with another s.
-func (p *Problem) WithSize(s int) (*Problem, error) { return wrap(p.in.WithSize(s)) }
+func (p *Problem) WithSize(s int) (*Problem, error) { return p.on(p.in.WithSize(s)) }
 
 // WithConstraints adds the rows of Ax ≤ b, where x is 1 at the chosen sites and 0 elsewhere. A row
-// counts as satisfied if aᵀx − b ≤ 1e-13·(|a|ᵀx + |b|).
+// counts as satisfied if aᵀx − b ≤ 1e-13·(|a|ᵀx + |b|). Only the nonzero entries are stored, and of a
+// [mat.RowNonZeroDoer] only those are read.
 func (p *Problem) WithConstraints(a mat.Matrix, b []float64) (*Problem, error) {
 	if d, ok := a.(*mat.Dense); a == nil || ok && d == nil {
 		a = new(mat.Dense)
@@ -63,16 +92,12 @@ func (p *Problem) WithConstraints(a mat.Matrix, b []float64) (*Problem, error) {
 	if count, _ := a.Dims(); count == 0 && len(b) == 0 {
 		return p, nil
 	}
-	rows := lapack.NewMatrix(a.Dims())
-	for i := range rows.Rows {
-		mat.Row(rows.Row(i), i, a)
-	}
-	return wrap(p.in.WithRows(rows, b))
+	return p.on(p.in.WithRows(sparse.From(a), b))
 }
 
 // WithFixed forces sites in or out. Kept sites count towards s.
 func (p *Problem) WithFixed(keep, exclude []int) (*Problem, error) {
-	return wrap(p.in.WithFixed(keep, exclude))
+	return p.on(p.in.WithFixed(keep, exclude))
 }
 
 // N is the number of sites.
@@ -84,19 +109,46 @@ func (p *Problem) S() int { return p.in.S }
 // Rank is the numerical rank of the correlation matrix. It takes O(n·rank²) time.
 func (p *Problem) Rank() int { return p.in.Rank() }
 
-// Covariance returns the matrix, which must not be changed.
+// Source returns the source of the matrix.
+func (p *Problem) Source() covariance.Source { return p.in.Source }
+
+// Covariance returns the matrix, which must not be changed. If that is not stored, its entries are
+// computed as they are read.
 func (p *Problem) Covariance() mat.Symmetric {
+	stored, ok := p.in.Stored()
+	if !ok {
+		return computedMatrix{p.in.Source}
+	}
 	c := mat.NewSymDense(1, nil)
 	raw := c.RawSymmetric()
-	raw.N, raw.Stride, raw.Data = p.N(), p.in.C.Stride, p.in.C.Data
+	raw.N, raw.Stride, raw.Data = p.N(), stored.Stride, stored.Data
 	c.SetRawSymmetric(raw)
 	return c
 }
 
-// Constraints returns a copy of A and b, or nil if there are none.
-func (p *Problem) Constraints() (a *mat.Dense, b []float64) {
-	return dense(p.in.A), slices.Clone(p.in.B)
+// computedMatrix is a source as a mat.Symmetric.
+type computedMatrix struct{ source covariance.Source }
+
+func (c computedMatrix) SymmetricDim() int      { return c.source.Order() }
+func (c computedMatrix) Dims() (rows, cols int) { return c.source.Order(), c.source.Order() }
+func (c computedMatrix) T() mat.Matrix          { return c }
+
+func (c computedMatrix) At(i, j int) float64 {
+	var entry lapack.Matrix
+	c.source.Block(&entry, []int{i}, []int{j})
+	return entry.At(0, 0)
 }
+
+// Constraints returns a dense copy of A, and b, or nil if there are none.
+func (p *Problem) Constraints() (a *mat.Dense, b []float64) {
+	if len(p.in.B) == 0 {
+		return nil, nil
+	}
+	return mat.DenseCopyOf(p.in.Matrix()), slices.Clone(p.in.B)
+}
+
+// ConstraintCount is the number of rows of A.
+func (p *Problem) ConstraintCount() int { return len(p.in.B) }
 
 // Fixed returns the sites that are forced in and out.
 func (p *Problem) Fixed() (keep, exclude []int) {
@@ -104,7 +156,7 @@ func (p *Problem) Fixed() (keep, exclude []int) {
 }
 
 // Fingerprint identifies the matrix, s, the constraints and the fixed sites, bit for bit.
-func (p *Problem) Fingerprint() string { return p.in.Fingerprint() }
+func (p *Problem) Fingerprint() string { return p.objective.Fingerprint() }
 
 func (p *Problem) inRange(subset []int) bool {
 	return !slices.ContainsFunc(subset, func(j int) bool { return j < 0 || j >= p.N() })
@@ -116,7 +168,7 @@ func (p *Problem) Value(subset []int) float64 {
 	if !p.inRange(subset) {
 		return math.NaN()
 	}
-	return p.in.Value(subset)
+	return p.objective.Value(subset)
 }
 
 // Feasible reports whether subset has s sites, and respects the constraints and the fixed sites.
@@ -130,7 +182,7 @@ func (p *Problem) ConditionalVariances(subset []int) []float64 {
 	if len(subset) == 0 || !p.inRange(subset) {
 		return nil
 	}
-	return p.in.ConditionalVariances(subset)
+	return entropy.ConditionalVariances(p.in.Source, subset)
 }
 
 // Entropy is the differential entropy, in nats, of s Gaussian variables whose covariance matrix has

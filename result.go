@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/mesp-solver/mesp/internal/rootnode"
 	"github.com/mesp-solver/mesp/internal/search"
 )
 
@@ -41,6 +42,11 @@ type Result struct {
 	LowerBound, UpperBound float64
 	// Solutions holds the best subsets, Selected first.
 	Solutions []Solution
+	// Rest bounds every feasible subset that is not among Solutions. If it is −Inf, any such subset is
+	// singular, and Singular says whether there is one.
+	Rest float64
+	// Singular says that a feasible subset was met whose matrix is singular.
+	Singular bool
 	// Nodes and Elapsed include the earlier runs of a resumed search, and all parts of a merged one.
 	Nodes   int64
 	Elapsed time.Duration
@@ -57,7 +63,7 @@ func solutions(from []search.Solution) (list []Solution) {
 }
 
 func newResult(p *Problem, best []search.Solution, rest float64) *Result {
-	r := &Result{N: p.N(), S: p.S(), LowerBound: math.Inf(-1), Solutions: solutions(best)}
+	r := &Result{N: p.N(), S: p.S(), LowerBound: math.Inf(-1), Rest: rest, Solutions: solutions(best)}
 	if len(best) > 0 {
 		r.Selected, r.LowerBound = slices.Clone(best[0].Sites), best[0].Value
 	}
@@ -84,12 +90,15 @@ func (r *Result) conclude(ctx context.Context, settled, limited bool) {
 }
 
 // rootResult concludes work that was done without a tree.
-func rootResult(ctx context.Context, p *Problem, root *search.Root, started time.Time) (*Result, error) {
+func rootResult(ctx context.Context, p *Problem, root *rootnode.Root, started time.Time) (*Result, error) {
+	if err := root.Check(); err != nil {
+		return nil, err
+	}
 	if root.OnlySingular() {
 		return nil, errOnlySingular
 	}
 	r := newResult(p, root.Pool.Solutions(), root.Upper)
 	r.conclude(ctx, math.IsInf(r.UpperBound, -1) || r.Gap() <= defaultGap, false)
-	r.Elapsed = time.Since(started)
+	r.Elapsed, r.Singular = time.Since(started), root.Singular()
 	return r, nil
 }

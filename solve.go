@@ -8,7 +8,7 @@ import (
 	"math"
 	"time"
 
-	"github.com/mesp-solver/mesp/internal/bound"
+	"github.com/mesp-solver/mesp/internal/criterion"
 	"github.com/mesp-solver/mesp/internal/proof"
 	"github.com/mesp-solver/mesp/internal/search"
 )
@@ -76,8 +76,8 @@ func Solve(ctx context.Context, p *Problem, o SolveOptions) (*Result, error) {
 	ctx, stop := o.limit(ctx)
 	defer stop()
 	before := state.Nodes
-	state, err = search.Run(ctx, p.in, state, config)
-	if _, bad := errors.AsType[*InputError](public(err)); bad || state == nil {
+	state, err = search.Run(ctx, p.objective, state, config)
+	if _, bad := errors.AsType[*InputError](public(err)); bad || state == nil || errors.Is(err, criterion.ErrFalseBound) {
 		return nil, public(err)
 	}
 	whole := len(state.Part) == 0
@@ -89,7 +89,7 @@ func Solve(ctx context.Context, p *Problem, o SolveOptions) (*Result, error) {
 	}
 	r := stateResult(p, state)
 	if !whole {
-		r.UpperBound = math.Inf(1)
+		r.UpperBound, r.Rest = math.Inf(1), math.Inf(1)
 	}
 	r.conclude(ctx, whole && state.Settled() && !state.OnlySingular(), o.NodeLimit > 0 && state.Nodes-before >= o.NodeLimit)
 	if err != nil && r.Status != StatusOptimal && r.Status != StatusInfeasible {
@@ -100,7 +100,7 @@ func Solve(ctx context.Context, p *Problem, o SolveOptions) (*Result, error) {
 
 func stateResult(p *Problem, state *search.State) *Result {
 	r := newResult(p, state.Solutions, state.Rest())
-	r.Nodes, r.Elapsed = state.Nodes, state.Elapsed
+	r.Nodes, r.Elapsed, r.Singular = state.Nodes, state.Elapsed, state.Singular
 	return r
 }
 
@@ -138,14 +138,20 @@ func (o *SolveOptions) prepare(p *Problem) (state *search.State, c search.Config
 		if err != nil {
 			return nil, c, err
 		}
-		if c.Mix = list[0].Mix; c.Mix.Has(bound.Spectral) {
-			return nil, c, inputErrorf("the spectral bound gives nothing to branch on; fact is never weaker")
+		c.Mix = list[0].Mix
+		if c.Mix.Direct() {
+			return nil, c, inputErrorf("the %s bound gives nothing to branch on; fact is never weaker", c.Mix)
 		}
 	}
-	c.Threads, c.Seed, c.NodeLimit, c.NoHeuristics, c.Proof = o.Threads, o.Seed, o.NodeLimit, o.NoHeuristics, o.Proof
+	c.Threads = o.Threads
+	c.Seed = o.Seed
+	c.NodeLimit = o.NodeLimit
+	c.NoHeuristics = o.NoHeuristics
+	c.Proof = o.Proof
 	o.connect(&c)
 	if o.Resume == nil {
-		if state = search.Start(p.in, cmp.Or(o.Top, 1), cmp.Or(o.Gap, defaultGap)); o.Save != nil {
+		state = search.Start(p.objective, cmp.Or(o.Top, 1), cmp.Or(o.Gap, defaultGap))
+		if o.Save != nil {
 			state.Fingerprint = p.Fingerprint()
 		}
 		return state, c, nil

@@ -27,7 +27,7 @@ func Sweep(ctx context.Context, p *Problem, sizes []int, o SweepOptions) ([]*Bou
 	if o.Proof != nil || o.Point != nil || o.LowerBound != nil {
 		return nil, inputErrorf("a sweep takes no proof, point or lower bound")
 	}
-	instances, err := p.sized(sizes)
+	problems, err := p.sized(sizes)
 	if err != nil {
 		return nil, public(err)
 	}
@@ -48,7 +48,7 @@ func Sweep(ctx context.Context, p *Problem, sizes []int, o SweepOptions) ([]*Bou
 			b := newBounder(config, &o.BoundOptions)
 			for job := range jobs {
 				for i := job[0]; i < job[1]; i++ {
-					row, err := b.run(ctx, instances[i])
+					row, err := b.run(ctx, problems[i])
 					if ctx.Err() != nil || err != nil {
 						return public(err)
 					}
@@ -65,7 +65,8 @@ func Sweep(ctx context.Context, p *Problem, sizes []int, o SweepOptions) ([]*Bou
 			case <-ctx.Done():
 				return nil
 			case row := <-next:
-				if results = append(results, row); o.Row != nil {
+				results = append(results, row)
+				if o.Row != nil {
 					if err := o.Row(row); err != nil {
 						return err
 					}
@@ -92,15 +93,15 @@ func stretches(count, workers int) <-chan [2]int {
 	return jobs
 }
 
-// sized returns the instance for each size. The rank is checked once, at the largest.
-func (p *Problem) sized(sizes []int) (instances []*instance.Instance, err error) {
+// sized returns the problem for each size. The rank is checked once, at the largest.
+func (p *Problem) sized(sizes []int) (problems []*Problem, err error) {
 	if len(sizes) == 0 {
 		return nil, instance.Errorf("a sweep needs at least one s")
 	}
-	largest, err := p.in.WithSize(slices.Max(sizes))
+	largest, err := p.WithSize(slices.Max(sizes))
 	for i := 0; i < len(sizes) && err == nil; i++ {
-		instances = append(instances, nil)
-		instances[i], err = largest.WithSize(sizes[i])
+		problems = append(problems, nil)
+		problems[i], err = largest.WithSize(sizes[i])
 	}
-	return instances, err
+	return problems, err
 }

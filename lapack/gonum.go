@@ -21,19 +21,26 @@ func (p pure) trtri(a Matrix) bool {
 }
 
 func (p pure) syev(vectors bool, a Matrix, w, work []float64, _ []int32) bool {
-	job := lapack.EVNone
-	if vectors {
-		job = lapack.EVCompute
+	if !vectors {
+		return p.spectrum(a, w, work)
 	}
-	if !p.Dsyev(job, blas.Lower, a.Rows, a.Data, a.Stride, w, work, len(work)) {
+	if !p.Dsyev(lapack.EVCompute, blas.Lower, a.Rows, a.Data, a.Stride, w, work, len(work)) {
 		return false
 	}
-	for i := 0; vectors && i < a.Rows; i++ {
+	for i := range a.Rows {
 		for j := range i {
 			a.Data[i*a.Stride+j], a.Data[j*a.Stride+i] = a.At(j, i), a.At(i, j)
 		}
 	}
 	return true
+}
+
+// spectrum stands in for Dsyev without vectors, whose Dsterf panics when it rescales a block.
+func (p pure) spectrum(a Matrix, w, work []float64) bool {
+	n := a.Rows
+	below, tau, work := work[:n], work[n:2*n], work[2*n:]
+	p.Dsytrd(blas.Lower, n, a.Data, a.Stride, w, below, tau, work, len(work))
+	return p.Dsteqr(lapack.EVCompNone, n, w, below, nil, 1, work)
 }
 
 func (p pure) pstrf(a Matrix, pivots []int, tol float64) int {

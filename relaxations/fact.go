@@ -27,6 +27,7 @@ type Fact struct {
 	shift        float64
 	factor       lapack.Matrix // Fᵀ, if one was given
 	alwaysFactor bool
+	factorError  float64 // at least ‖C − tI − FFᵀ‖
 	largest      float64 // the largest variance
 	topTrace     float64 // at least the sum of the s largest
 
@@ -52,7 +53,7 @@ func NewFact(k *lapack.Kernels) *Fact { return &Fact{k: k} }
 // Reset points the model at (c, s). The shift must lie between 0 and λmin(c); see Shifter.
 func (f *Fact) Reset(c lapack.Matrix, s int, shift float64) {
 	f.c, f.s, f.shift, f.factor, f.alwaysFactor = c, s, shift, lapack.Matrix{}, false
-	f.largest, f.topTrace = 0, 0
+	f.factorError, f.largest, f.topTrace = 0, 0, 0
 	for j := range c.Rows {
 		f.largest = max(f.largest, c.At(j, j))
 		f.topTrace += c.At(j, j)
@@ -61,9 +62,19 @@ func (f *Fact) Reset(c lapack.Matrix, s int, shift float64) {
 }
 
 // UseFactor gives the model Fᵀ, with at least s rows, where C − tI = FFᵀ. It is used where its order
-// is the smaller one or, with always, everywhere, as in the paper.
+// is the smaller one or, with always, everywhere, as in the paper. What F misses of C is measured,
+// and added to the allowance of cuts.
 func (f *Fact) UseFactor(transposed lapack.Matrix, always bool) {
 	f.factor, f.alwaysFactor = transposed, always
+	residual := &f.source
+	residual.Copy(f.c)
+	f.k.Syrk(lapack.T, -1, transposed, 1, *residual)
+	residual.Mirror()
+	f.factorError = 0
+	for j := range residual.Rows {
+		residual.Add(j, j, -f.shift)
+		f.factorError = max(f.factorError, floats.Norm(residual.Row(j), 1))
+	}
 }
 
 // split returns the paper's ι and δ: the ι largest eigenvalues stand alone, and the rest are
@@ -219,7 +230,12 @@ func (f *Fact) allowance(steepest float64) float64 {
 	s := float64(f.s)
 	trace := floats.Sum(f.lambda) + s*f.shift
 	spread := s*max(f.lambda[0]+f.shift, f.largest) + math.Sqrt(s*trace*f.topTrace*max(1, steepest))
-	return 8 * lapack.Roundoff * (f.beta(f.head)*spread + float64(f.c.Rows))
+	allowance := 8 * lapack.Roundoff * (f.beta(f.head)*spread + float64(f.c.Rows))
+	if f.byFactor {
+		// A shift that is larger by the factor's error would cover C, at a cost of that error times Σβ.
+		allowance += 2 * s * f.beta(f.head) * f.factorError
+	}
+	return allowance
 }
 
 // Cut returns the tangent, whose constant is Σ_{a≤s} (−log βₐ − 1 + tβₐ).

@@ -17,41 +17,49 @@ const (
 	gammaReach = 2.0
 )
 
-// searchesGamma reports whether γ is found by an outer search, and not together with x.
-func (e *Engine) searchesGamma(t Task) bool {
-	return e.Paper && t.Gamma == 0 && t.Mix.Has(Linx) && t.Point == nil
+// GammaModel is a Model whose first parameter is a scale γ.
+type GammaModel interface {
+	FirstGamma() float64
+	SetGamma(gamma float64, optimise bool)
+	// GammaDerivatives returns those of the function by log γ.
+	GammaDerivatives(x []float64) (slope, curvature float64)
 }
 
 // searchGamma is the paper's one-dimensional search: the bound is convex in w = log γ, and a
 // safeguarded secant method finds the zero of linx's derivative, at one solve a step.
 func (e *Engine) searchGamma(ctx context.Context, t Task) (*nlp.Result, error) {
-	best, iterations := &nlp.Result{Certificate: nlp.Certificate{Bound: math.Inf(1)}}, 0
+	model := e.mixed[slices.IndexFunc(t.Mix, func(k *Kind) bool { return k.Gamma })].(GammaModel)
+	best := &nlp.Result{Certificate: nlp.Certificate{Bound: math.Inf(1)}}
+	iterations := 0
 	low, high := math.Inf(-1), math.Inf(1)
-	w, lastW, lastSlope := math.Log(e.gamma()), 0.0, 0.0
+	w, lastW, lastSlope := math.Log(model.FirstGamma()), 0.0, 0.0
 	for i := 0; i == 0 || i < gammaSolves && ctx.Err() == nil; i++ {
-		e.linx.SetGamma(math.Exp(w), false)
-		result, err := e.run(ctx, t.Mix, t.Settings)
+		model.SetGamma(math.Exp(w), false)
+		result, err := e.run(ctx, t)
 		if i > 0 && errors.Is(err, nlp.ErrUndefined) {
 			break
 		} else if err != nil {
 			return nil, err
 		}
-		if iterations += result.Iterations; result.Bound < best.Bound {
+		iterations += result.Iterations
+		if result.Bound < best.Bound {
 			best = cloned(result)
 		}
-		slope, curvature := e.linx.GammaDerivatives(result.X)
+		slope, curvature := model.GammaDerivatives(result.X)
 		if secant := (slope - lastSlope) / (w - lastW); i > 0 && secant > 0 {
 			curvature = secant
 		}
 		if !(slope*slope/curvature/2 > gammaGain) || result.Infeasible {
 			break
 		}
-		if lastW, lastSlope = w, slope; slope > 0 {
+		lastW, lastSlope = w, slope
+		if slope > 0 {
 			high = w
 		} else {
 			low = w
 		}
-		if w -= min(gammaReach, max(-gammaReach, slope/curvature)); w <= low || w >= high {
+		w -= min(gammaReach, max(-gammaReach, slope/curvature))
+		if w <= low || w >= high {
 			w = (low + high) / 2
 		}
 	}

@@ -117,7 +117,7 @@ func (h *Searcher) construct(score func(j int, variance float64) float64) []int 
 			return nil
 		}
 		logDet += math.Log(p.Variances[best])
-		p.Take(best)
+		p.Take(best, h.c.Row(best))
 		h.rows.move(best, 1)
 	}
 	if h.rows.violation() == 0 {

@@ -1,19 +1,15 @@
-// Package instance holds a validated (C, s, A, b) and its reductions. It knows nothing of bounds.
-//
-// The value of a subset is the log-determinant of the float64 entries as given, and −Inf unless
-// that submatrix is positive definite.
+// Package instance holds what every criterion is stated on: a source of the matrix, s, the rows of
+// Ax ≤ b and the fixed sites. It knows which subsets are feasible, and not what they are worth.
 package instance
 
 import (
-	"crypto/sha256"
-	"encoding/binary"
-	"encoding/hex"
-	"fmt"
-	"math"
 	"slices"
 
-	"github.com/mesp-solver/mesp/lapack"
+	"github.com/mesp-solver/mesp/covariance"
 )
+
+// LargeOrder is the order above which nothing takes O(n³) time or copies the matrix unasked.
+const LargeOrder = 4096
 
 // The state of a site.
 const (
@@ -22,69 +18,45 @@ const (
 	In   int8 = 1
 )
 
-// Instance is immutable, and safe for concurrent use. Its copies share the matrix.
+// Fixing forces a site In or Out.
+type Fixing struct {
+	Site  int
+	State int8
+}
+
+// Instance is immutable, and safe for concurrent use. Its copies share the source.
 type Instance struct {
-	C lapack.Matrix // both triangles
-	S int
+	Source    covariance.Source
+	Variances []float64 // the source's diagonal
+	S         int
 	Rows
 	Fixed []int8 // by the user
 
-	// Bounds are computed on 2^−Exponent·(C + Ridge·Diag C), with variances of at least Floor. That
-	// matrix stays above C through the rounding of a Schur complement, so its bounds hold for C.
-	Ridge, Floor float64
-	Exponent     int
-
-	independent int // a lower bound on the rank
+	kept int // the number of sites that Fixed has In
 }
 
-// Error reports bad input.
-type Error struct {
-	Message    string
-	Indefinite bool // the matrix is not positive semidefinite
-}
-
-func (e *Error) Error() string { return e.Message }
-
-// Errorf returns an *Error.
-func Errorf(format string, args ...any) error { return &Error{Message: fmt.Sprintf(format, args...)} }
-
-// New validates c, which it keeps, and s.
-func New(c lapack.Matrix, s int) (*Instance, error) {
-	in := &Instance{C: c, Fixed: make([]int8, c.Rows)}
-	if c.Rows < 2 {
-		return nil, Errorf("the matrix has order %d; a choice needs at least 2 sites", c.Rows)
+// New returns the instance of choosing s of the source's sites.
+func New(source covariance.Source, s int) (*Instance, error) {
+	n := source.Order()
+	if n < 2 {
+		return nil, Errorf("the matrix has order %d; a choice needs at least 2 sites", n)
 	}
-	if err := in.checkSize(s); err != nil {
-		return nil, err
-	}
-	if err := in.checkMatrix(); err != nil {
-		return nil, err
-	}
+	in := &Instance{Source: source, Variances: make([]float64, n), Fixed: make([]int8, n)}
+	source.Diagonal(in.Variances)
 	return in.WithSize(s)
 }
 
 // N is the number of sites.
-func (in *Instance) N() int { return in.C.Rows }
-
-func (in *Instance) checkSize(s int) error {
-	if s < 1 || s >= in.N() {
-		return Errorf("s = %d is outside 1 to n−1 = %d", s, in.N()-1)
-	}
-	return nil
-}
+func (in *Instance) N() int { return len(in.Fixed) }
 
 // WithSize returns the instance with another s.
 func (in *Instance) WithSize(s int) (*Instance, error) {
-	if err := in.checkSize(s); err != nil {
-		return nil, err
+	if s < 1 || s >= in.N() {
+		return nil, Errorf("s = %d is outside 1 to n−1 = %d", s, in.N()-1)
 	}
 	out := *in
-	if out.S = s; s > in.independent {
-		if out.independent = in.rankUpTo(s, nil); out.independent < s {
-			return nil, Errorf("s = %d is above the rank of the matrix, %d: every subset of that size is singular", s, out.independent)
-		}
-	}
-	return &out, out.checkFixed()
+	out.S = s
+	return &out, out.checkCounts()
 }
 
 // WithFixed returns the instance with more sites forced in or out.
@@ -104,22 +76,16 @@ func (in *Instance) WithFixed(keep, exclude []int) (*Instance, error) {
 		}
 		out.Fixed[j] = state
 	}
-	return &out, out.checkFixed()
+	out.kept = Count(out.Fixed, In)
+	return &out, out.checkCounts()
 }
 
-func (in *Instance) checkFixed() error {
-	kept, left := Sites(nil, in.Fixed, In), in.N()-len(Sites(nil, in.Fixed, Out))
-	switch {
-	case len(kept) > in.S:
-		return Errorf("%d sites are kept, but s = %d; kept sites count towards s", len(kept), in.S)
-	case left < in.S:
+func (in *Instance) checkCounts() error {
+	if in.kept > in.S {
+		return Errorf("%d sites are kept, but s = %d; kept sites count towards s", in.kept, in.S)
+	}
+	if left := in.N() - Count(in.Fixed, Out); left < in.S {
 		return Errorf("only %d sites are not excluded, but s = %d", left, in.S)
-	case len(kept) > 0 && math.IsInf(in.Value(kept), -1):
-		return Errorf("the kept sites are linearly dependent, so every subset that holds them is singular")
-	case left < in.N():
-		if rank := in.rankUpTo(in.S, in.Fixed); rank < in.S {
-			return Errorf("s = %d is above the rank of the sites that are not excluded, %d", in.S, rank)
-		}
 	}
 	return nil
 }
@@ -134,6 +100,16 @@ func Sites(dst []int, fixed []int8, state int8) []int {
 	return dst
 }
 
+// Count returns the number of sites that are in the given state.
+func Count(fixed []int8, state int8) (count int) {
+	for _, f := range fixed {
+		if f == state {
+			count++
+		}
+	}
+	return count
+}
+
 // Feasible reports whether the rising list subset has size s and respects fixings and rows.
 func (in *Instance) Feasible(subset []int) bool {
 	kept := 0
@@ -143,29 +119,5 @@ func (in *Instance) Feasible(subset []int) bool {
 		}
 		kept += int(in.Fixed[j])
 	}
-	for _, f := range in.Fixed {
-		kept -= int(max(f, 0))
-	}
-	return len(subset) == in.S && kept == 0 && in.Satisfied(subset)
-}
-
-// Fingerprint identifies the instance, bit for bit.
-func (in *Instance) Fingerprint() string {
-	h := sha256.New()
-	buffer := fmt.Appendf(nil, "%d %d %d %v", in.N(), in.S, len(in.B), in.Fixed)
-	add := func(values []float64) {
-		for _, v := range values {
-			buffer = binary.LittleEndian.AppendUint64(buffer, math.Float64bits(v+0)) // −0 + 0 is 0
-		}
-		h.Write(buffer)
-		buffer = buffer[:0]
-	}
-	for i := range in.N() {
-		add(in.C.Row(i)[:i+1])
-	}
-	for i := range in.B {
-		add(in.A.Row(i))
-	}
-	add(in.B)
-	return hex.EncodeToString(h.Sum(nil))
+	return len(subset) == in.S && kept == in.kept && in.Satisfied(subset)
 }

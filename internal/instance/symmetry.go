@@ -3,24 +3,28 @@ package instance
 import (
 	"math"
 	"slices"
+
+	"github.com/mesp-solver/mesp/lapack"
 )
+
+// comparedClasses bounds the classes that a site is compared with. Many rows that are permutations of
+// each other, but not peers, must not cost O(n³).
+const comparedClasses = 64
 
 // Classes groups the sites that can be exchanged without changing C or A. The entry of a site lists
 // its whole class in rising order, and is nil if it has no peer. It costs O(n²).
 func (in *Instance) Classes() [][]int {
-	const mixer = 0x9e3779b97f4a7c15
+	var own, other lapack.Matrix
 	buckets := map[uint64][][]int{}
 	for j := range in.N() {
-		// Peers have the same entries in another order, so the hash is a sum.
-		var hash uint64
-		for _, v := range in.C.Row(j) {
-			bits := math.Float64bits(v+0) * mixer
-			hash += bits ^ bits>>29
-		}
+		row := in.Row(&own, j)
+		hash := unorderedHash(row)
 		classes := buckets[hash]
-		// Many rows that are permutations of each other but not peers must not cost O(n³).
-		recent := classes[max(0, len(classes)-64):]
-		if at := slices.IndexFunc(recent, func(class []int) bool { return in.exchangeable(class[0], j) }); at >= 0 {
+		recent := classes[max(0, len(classes)-comparedClasses):]
+		at := slices.IndexFunc(recent, func(class []int) bool {
+			return in.exchangeable(class[0], j, in.Row(&other, class[0]), row)
+		})
+		if at >= 0 {
 			recent[at] = append(recent[at], j)
 		} else {
 			buckets[hash] = append(classes, []int{j})
@@ -39,17 +43,26 @@ func (in *Instance) Classes() [][]int {
 	return bySite
 }
 
-func (in *Instance) exchangeable(i, j int) bool {
-	a, b := in.C.Row(i), in.C.Row(j)
-	for k := range a {
-		if a[k] != b[k] && k != i && k != j {
+// unorderedHash is a sum, since peers have the same entries in another order.
+func unorderedHash(row []float64) (hash uint64) {
+	const mixer = 0x9e3779b97f4a7c15
+	for _, v := range row {
+		bits := math.Float64bits(v+0) * mixer
+		hash += bits ^ bits>>29
+	}
+	return hash
+}
+
+func (in *Instance) exchangeable(i, j int, rowI, rowJ []float64) bool {
+	for k := range rowI {
+		if rowI[k] != rowJ[k] && k != i && k != j {
 			return false
 		}
 	}
-	for r := range in.B {
-		if in.A.At(r, i) != in.A.At(r, j) {
+	for r := range in.A {
+		if in.A[r].At(i) != in.A[r].At(j) {
 			return false
 		}
 	}
-	return a[i] == b[j]
+	return rowI[i] == rowJ[j]
 }

@@ -85,7 +85,8 @@ func (s *search) save() *State {
 // snapshot returns the state with the nodes in progress still open. The lock must be held.
 func (s *search) snapshot() *State {
 	state := s.state
-	state.fresh, state.Solutions, state.singular = false, s.pool.Solutions(), s.pool.singular.Load()
+	state.fresh = false
+	state.Solutions, state.Singular = s.pool.Solutions(), s.pool.Singular()
 	state.Elapsed += time.Since(s.started)
 	state.open = slices.DeleteFunc(slices.Concat([]*node(s.queue.heap), s.queue.stack, s.working), func(n *node) bool { return n == nil })
 	if s.writer != nil && s.err == nil {

@@ -3,6 +3,7 @@ package search
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"compress/gzip"
 	"encoding/json"
 	"errors"
@@ -18,7 +19,11 @@ import (
 
 const (
 	checkpointFormat  = "mesp-checkpoint"
-	checkpointVersion = 1
+	checkpointVersion = 2
+	// version1Criterion is the only one that version 1 knew.
+	version1Criterion = "entropy"
+	// noBound stands for the name of the bound where none has served.
+	noBound = "none"
 	// longestLine bounds what a damaged file can make the reader hold.
 	longestLine = 64 << 20
 	states      = "0-1"
@@ -28,6 +33,7 @@ const (
 type checkpointHeader struct {
 	Format      string           `json:"format"`
 	Version     int              `json:"version"`
+	Criterion   string           `json:"criterion"`
 	N           int              `json:"n"`
 	S           int              `json:"s"`
 	Fingerprint string           `json:"fingerprint"`
@@ -52,8 +58,26 @@ type storedSolution struct {
 
 // Write stores the state. Warm starts are left out: they cost little to find again.
 func (s *State) Write(w io.Writer) error {
-	h := checkpointHeader{checkpointFormat, checkpointVersion, s.N, s.S, s.Fingerprint, s.Top, s.Gap, s.Nodes, s.Explored,
-		s.Elapsed.Seconds(), []storedSolution{}, strconv.FormatFloat(s.discarded, 'g', -1, 64), s.singular, s.Part, s.Proved, s.ProofBytes, len(s.open)}
+	h := checkpointHeader{
+		Format:      checkpointFormat,
+		Version:     checkpointVersion,
+		Criterion:   s.Criterion,
+		N:           s.N,
+		S:           s.S,
+		Fingerprint: s.Fingerprint,
+		Top:         s.Top,
+		Gap:         s.Gap,
+		Nodes:       s.Nodes,
+		Explored:    s.Explored,
+		Seconds:     s.Elapsed.Seconds(),
+		Solutions:   []storedSolution{},
+		Discarded:   strconv.FormatFloat(s.discarded, 'g', -1, 64),
+		Singular:    s.Singular,
+		Part:        s.Part,
+		Proved:      s.Proved,
+		ProofBytes:  s.ProofBytes,
+		Open:        len(s.open),
+	}
 	for _, solution := range s.Solutions {
 		h.Solutions = append(h.Solutions, storedSolution(solution))
 	}
@@ -64,11 +88,9 @@ func (s *State) Write(w io.Writer) error {
 	var line []byte
 	var fixed []int8
 	for _, n := range s.open {
-		line, fixed = line[:0], n.fixings(fixed[:0])
-		for _, f := range fixed {
-			line = append(line, states[f+1])
-		}
-		line = fmt.Appendf(line, " %d %v %s\n", n.depth, n.bound, armName(n.arm))
+		fixed = n.fixings.states(fixed, s.N)
+		line = appendStates(line[:0], fixed)
+		line = fmt.Appendf(line, " %d %v %s\n", n.depth, n.bound, cmp.Or(n.hint.Bound, noBound))
 		if _, err := zip.Write(line); err != nil {
 			return err
 		}
@@ -76,7 +98,14 @@ func (s *State) Write(w io.Writer) error {
 	return zip.Close()
 }
 
-// ReadState reads what Write wrote.
+func appendStates(dst []byte, fixed []int8) []byte {
+	for _, state := range fixed {
+		dst = append(dst, states[state+1])
+	}
+	return dst
+}
+
+// ReadState reads what Write wrote, in this or an earlier release.
 func ReadState(r io.Reader) (*State, error) {
 	zip, err := gzip.NewReader(r)
 	if err != nil {
@@ -88,8 +117,8 @@ func ReadState(r io.Reader) (*State, error) {
 	if !lines.Scan() || json.Unmarshal(lines.Bytes(), &h) != nil || h.Format != checkpointFormat {
 		return nil, instance.Errorf("not a checkpoint, or a damaged one")
 	}
-	if h.Version != checkpointVersion {
-		return nil, instance.Errorf("the checkpoint has format version %d; this release reads version %d", h.Version, checkpointVersion)
+	if h.Version < 1 || h.Version > checkpointVersion {
+		return nil, instance.Errorf("the checkpoint has format version %d; this release reads versions 1 to %d", h.Version, checkpointVersion)
 	}
 	s, err := h.state()
 	for err == nil && lines.Scan() {
@@ -111,9 +140,25 @@ func (h *checkpointHeader) state() (*State, error) {
 	if err != nil || math.IsNaN(discarded) || h.Top < 1 || h.Gap < 0 || h.ProofBytes < 0 || h.Nodes < 0 || len(h.Solutions) > h.Top {
 		return nil, errors.New("a field of its header is out of range")
 	}
-	s := &State{N: h.N, S: h.S, Fingerprint: h.Fingerprint, Top: h.Top, Gap: h.Gap, Nodes: h.Nodes, Explored: h.Explored,
-		Elapsed: time.Duration(h.Seconds * float64(time.Second)), Part: h.Part, Proved: h.Proved, ProofBytes: h.ProofBytes,
-		discarded: discarded, singular: h.Singular}
+	s := &State{
+		Criterion:   h.Criterion,
+		N:           h.N,
+		S:           h.S,
+		Fingerprint: h.Fingerprint,
+		Top:         h.Top,
+		Gap:         h.Gap,
+		Nodes:       h.Nodes,
+		Explored:    h.Explored,
+		Elapsed:     time.Duration(h.Seconds * float64(time.Second)),
+		Singular:    h.Singular,
+		Part:        h.Part,
+		Proved:      h.Proved,
+		ProofBytes:  h.ProofBytes,
+		discarded:   discarded,
+	}
+	if h.Version == 1 {
+		s.Criterion = version1Criterion
+	}
 	for _, solution := range h.Solutions {
 		s.Solutions = append(s.Solutions, Solution(solution))
 	}
@@ -126,12 +171,15 @@ func parseNode(line []byte, n int) (*node, error) {
 	if len(fields) != 4 || len(fields[0]) != n {
 		return nil, malformed
 	}
-	out := &node{family: &family{fixed: make([]int8, n), arm: armNamed(string(fields[3]))}}
+	fixed := make([]int8, n)
 	for j, b := range fields[0] {
-		if out.fixed[j] = int8(strings.IndexByte(states, b) - 1); out.fixed[j] < instance.Out {
+		fixed[j] = int8(strings.IndexByte(states, b) - 1)
+		if fixed[j] < instance.Out {
 			return nil, malformed
 		}
 	}
+	out := &node{fixings: trailOf(fixed), likelihood: 0.5}
+	out.hint.Bound = string(fields[3])
 	var depthErr, boundErr error
 	out.depth, depthErr = strconv.Atoi(string(fields[1]))
 	out.bound, boundErr = strconv.ParseFloat(string(fields[2]), 64)

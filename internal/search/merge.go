@@ -2,9 +2,9 @@ package search
 
 import (
 	"cmp"
-	"math"
 	"slices"
 
+	"github.com/mesp-solver/mesp/internal/criterion"
 	"github.com/mesp-solver/mesp/internal/instance"
 )
 
@@ -37,19 +37,24 @@ func covers(states []*State, depth int) bool {
 }
 
 // Merge joins the parts of a search.
-func Merge(in *instance.Instance, parts []*State) (*State, error) {
+func Merge(objective criterion.Criterion, parts []*State) (*State, error) {
 	if !covers(parts, 0) {
 		return nil, instance.Errorf("these are not the parts of one search, each exactly once")
 	}
-	whole := &State{N: in.N(), S: in.S, Fingerprint: parts[0].Fingerprint, Top: parts[0].Top, Proved: true, discarded: math.Inf(-1)}
+	whole := parts[0].blank()
 	for _, p := range parts {
-		whole.Gap, whole.discarded = max(whole.Gap, p.Gap), max(whole.discarded, p.discarded)
-		whole.Nodes, whole.Explored, whole.Elapsed = whole.Nodes+p.Nodes, whole.Explored+p.Explored, whole.Elapsed+p.Elapsed
-		whole.Proved, whole.singular = whole.Proved && p.Proved, whole.singular || p.singular
+		whole.Gap = max(whole.Gap, p.Gap)
+		whole.discarded = max(whole.discarded, p.discarded)
+		whole.Nodes += p.Nodes
+		whole.Explored += p.Explored
+		whole.Elapsed += p.Elapsed
 		whole.ProofBytes += p.ProofBytes
-		whole.open, whole.Solutions = append(whole.open, p.open...), append(whole.Solutions, p.Solutions...)
+		whole.Proved = whole.Proved && p.Proved
+		whole.Singular = whole.Singular || p.Singular
+		whole.open = append(whole.open, p.open...)
+		whole.Solutions = append(whole.Solutions, p.Solutions...)
 	}
 	slices.SortStableFunc(whole.Solutions, func(a, b Solution) int { return cmp.Compare(b.Value, a.Value) })
-	whole.Solutions = whole.pool(in).Solutions()
+	whole.Solutions = whole.pool(objective).Solutions()
 	return whole, nil
 }

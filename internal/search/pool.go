@@ -6,7 +6,7 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/mesp-solver/mesp/internal/instance"
+	"github.com/mesp-solver/mesp/internal/criterion"
 	"github.com/mesp-solver/mesp/internal/proof"
 )
 
@@ -16,9 +16,10 @@ type Solution = proof.Solution
 // Pool keeps the best feasible subsets. It trusts no one: it checks each against the instance and
 // computes its value. It is safe for concurrent use.
 type Pool struct {
-	in        *instance.Instance
+	objective criterion.Criterion
 	size      int
 	threshold atomic.Uint64
+	leader    atomic.Pointer[Solution]
 	singular  atomic.Bool // a subset was feasible, but singular
 
 	mu        sync.Mutex
@@ -26,8 +27,9 @@ type Pool struct {
 }
 
 // NewPool returns a pool of the given size.
-func NewPool(in *instance.Instance, size int) *Pool {
-	p := &Pool{in: in, size: size}
+func NewPool(objective criterion.Criterion, size int) *Pool {
+	p := &Pool{objective: objective, size: size}
+	p.leader.Store(&Solution{Value: math.Inf(-1)})
 	p.threshold.Store(math.Float64bits(math.Inf(-1)))
 	return p
 }
@@ -37,10 +39,10 @@ func (p *Pool) Threshold() float64 { return math.Float64frombits(p.threshold.Loa
 
 // Offer adds a rising list of sites, which it keeps, if that is feasible, new and good enough.
 func (p *Pool) Offer(subset []int) {
-	if !p.in.Feasible(subset) || p.holds(subset) {
+	if !p.objective.Instance().Feasible(subset) || p.holds(subset) {
 		return
 	}
-	value := p.in.Value(subset)
+	value := p.objective.Value(subset)
 	if math.IsInf(value, -1) {
 		p.singular.Store(true)
 	}
@@ -54,6 +56,9 @@ func (p *Pool) Offer(subset []int) {
 		at--
 	}
 	p.solutions = slices.Insert(p.solutions, at, Solution{Sites: subset, Value: value})
+	if at == 0 {
+		p.leader.Store(&Solution{Sites: subset, Value: value})
+	}
 	if len(p.solutions) >= p.size {
 		p.solutions = p.solutions[:p.size]
 		p.threshold.Store(math.Float64bits(p.solutions[p.size-1].Value))
@@ -77,12 +82,11 @@ func (p *Pool) Solutions() []Solution {
 	return slices.Clone(p.solutions)
 }
 
+// Leader returns the best subset. Its value is −Inf if there is none.
+func (p *Pool) Leader() Solution { return *p.leader.Load() }
+
 // Best is the highest value, or −Inf.
-func (p *Pool) Best() float64 {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	if len(p.solutions) == 0 {
-		return math.Inf(-1)
-	}
-	return p.solutions[0].Value
-}
+func (p *Pool) Best() float64 { return p.Leader().Value }
+
+// Singular reports whether a subset was feasible, but singular.
+func (p *Pool) Singular() bool { return p.singular.Load() }

@@ -4,46 +4,7 @@ import (
 	"container/heap"
 	"math"
 	"slices"
-
-	"github.com/mesp-solver/mesp/internal/bound"
-	"github.com/mesp-solver/mesp/internal/instance"
 )
-
-// family is what the two children of a node share. It is immutable.
-type family struct {
-	fixed []int8
-	site  int
-	peers []int // go out together with site
-	arm   int   // the bound that served the parent
-	warm  *bound.Warm
-	x     float64 // of site, in the parent's relaxation
-}
-
-// node is an open set of subsets: its family's, with site in the given state. It is immutable.
-type node struct {
-	*family
-	state int8 // Free for the whole family
-	depth int  // in branchings; the node is 2^−depth of the tree
-	bound float64
-}
-
-// fixings appends the node's states to dst.
-func (n *node) fixings(dst []int8) []int8 {
-	dst = append(dst, n.fixed...)
-	if n.state != instance.Free {
-		dst[n.site] = n.state
-	}
-	if n.state == instance.Out {
-		for _, j := range n.peers {
-			dst[j] = instance.Out
-		}
-	}
-	return dst
-}
-
-func (n *node) bytes() int { return 160 + len(n.fixed) + n.warm.Bytes() }
-
-func (n *node) share() float64 { return math.Ldexp(1, -n.depth) }
 
 // queue holds the open nodes. The one with the highest bound goes first, until the heap is full;
 // then new nodes go on a stack, which dives and so never grows past the depth of the tree.

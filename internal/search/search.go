@@ -1,10 +1,11 @@
-// Package search proves optima by branch-and-bound, and fixes variables.
+// Package search proves optima by branch-and-bound. It knows no criterion, and no linear algebra.
 //
 // Every subset is always in an open node, or in a region that a certificate has disposed of. The
 // highest bound of such a region is remembered, so the upper bound never rests on a tolerance.
 package search
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -14,7 +15,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/mesp-solver/mesp/internal/bound"
+	"github.com/mesp-solver/mesp/internal/criterion"
 	"github.com/mesp-solver/mesp/internal/instance"
 	"github.com/mesp-solver/mesp/internal/proof"
 )
@@ -24,15 +25,12 @@ const defaultQueueBytes = 192 << 20
 
 // Config says how to search.
 type Config struct {
-	Engine       bound.Config
-	Mix          bound.Mix // nil lets the search choose
-	Threads      int
-	Seed         uint64
-	NodeLimit    int64 // for this run; 0 for none
-	NoHeuristics bool
-	// NoClosedForms branches down to single subsets. It is there to test the tree on small instances.
-	NoClosedForms bool
-	QueueBytes    int // 0 for the default
+	criterion.Options
+	Threads    int
+	NodeLimit  int64 // for this run; 0 for none
+	QueueBytes int   // 0 for the default
+	// Witness, for debugging, is a best subset. The search fails at the node that loses it.
+	Witness []int
 
 	Proof io.Writer
 	// The callbacks are called one at a time, and not only from the caller's goroutine.
@@ -55,12 +53,13 @@ type Progress struct {
 // search is the state that the workers share.
 type search struct {
 	Config
-	in      *instance.Instance
-	pool    *Pool
-	classes [][]int // of exchangeable sites; nil when ties must all be found
-	started time.Time
-	stop    context.CancelFunc
-	first   chan Progress // the view after the root, if views are wanted
+	objective criterion.Criterion
+	in        *instance.Instance
+	pool      *Pool
+	classes   [][]int // of exchangeable sites; nil when ties must all be found
+	started   time.Time
+	stop      context.CancelFunc
+	first     chan Progress // the view after the root, if views are wanted
 	// pause is asked, under the lock, before each node is taken.
 	pause func() bool
 
@@ -77,21 +76,27 @@ type search struct {
 // Run continues the search of state until it is finished, the node limit is reached or ctx ends,
 // and returns the new state. The proof is written up to, but not including, its claim. If the proof
 // or a checkpoint cannot be written, the search stops and returns the error with a valid state.
-func Run(ctx context.Context, in *instance.Instance, state *State, c Config) (*State, error) {
-	s, err := newSearch(in, state, c)
+func Run(ctx context.Context, objective criterion.Criterion, state *State, c Config) (*State, error) {
+	s, err := newSearch(objective, state, c)
 	if err != nil {
 		return nil, err
 	}
 	return s.run(ctx)
 }
 
-func newSearch(in *instance.Instance, state *State, c Config) (*search, error) {
-	s := &search{Config: c, in: in, pool: state.pool(in), state: *state, started: time.Now(), working: make([]*node, c.Threads)}
+func newSearch(objective criterion.Criterion, state *State, c Config) (*search, error) {
+	s := &search{
+		Config:    c,
+		objective: objective,
+		in:        objective.Instance(),
+		pool:      state.pool(objective),
+		state:     *state,
+		started:   time.Now(),
+		working:   make([]*node, c.Threads),
+	}
 	s.wake = sync.NewCond(&s.mu)
 	s.pause = func() bool { return c.NodeLimit > 0 && s.taken >= c.NodeLimit }
-	if s.queue.limit = c.QueueBytes; c.QueueBytes == 0 {
-		s.queue.limit = defaultQueueBytes
-	}
+	s.queue.limit = cmp.Or(c.QueueBytes, defaultQueueBytes)
 	for _, n := range state.open {
 		s.queue.keep(n)
 	}
@@ -99,7 +104,7 @@ func newSearch(in *instance.Instance, state *State, c Config) (*search, error) {
 		s.first = make(chan Progress, len(state.open))
 	}
 	if state.Top == 1 {
-		s.classes = in.Classes()
+		s.classes = objective.Classes()
 	}
 	if c.Proof == nil {
 		s.state.Proved, s.state.ProofBytes = false, 0
@@ -107,17 +112,11 @@ func newSearch(in *instance.Instance, state *State, c Config) (*search, error) {
 	}
 	s.writer = proof.NewWriter(c.Proof, state.ProofBytes)
 	if state.fresh {
-		s.err = s.writer.Write(Header(in, state.Top).Append(nil))
+		s.err = s.writer.Write(criterion.Header(objective, state.Top).Append(nil))
 	} else if !state.Proved {
 		return nil, instance.Errorf("the search was begun without a proof, so it cannot end with one; start it again")
 	}
 	return s, nil
-}
-
-// Header returns the header of a proof about in.
-func Header(in *instance.Instance, top int) *proof.Header {
-	return &proof.Header{N: in.N(), S: in.S, Rows: len(in.B), Top: top, Fixed: in.Fixed,
-		Ridge: in.Ridge, Floor: in.Floor, Exponent: in.Exponent}
 }
 
 func (s *search) run(ctx context.Context) (*State, error) {
@@ -150,10 +149,7 @@ func (s *search) fail(err error) {
 }
 
 // cutoff is the bound at or below which a region is of no interest.
-func (s *search) cutoff() float64 {
-	// The sum is rounded down, so that the gap that is reported cannot exceed the one asked for.
-	return max(s.pool.Threshold(), math.Nextafter(s.pool.Threshold()+s.state.Gap, math.Inf(-1)))
-}
+func (s *search) cutoff() float64 { return criterion.Cutoff(s.pool.Threshold(), s.state.Gap) }
 
 func (s *search) work(ctx context.Context, id int) {
 	w := newWorker(s, id)

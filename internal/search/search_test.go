@@ -8,28 +8,46 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/require"
-	"gonum.org/v1/gonum/mat"
 
+	"github.com/mesp-solver/mesp/covariance"
 	"github.com/mesp-solver/mesp/internal/bound"
 	"github.com/mesp-solver/mesp/internal/check"
 	checkentropy "github.com/mesp-solver/mesp/internal/check/entropy"
+	"github.com/mesp-solver/mesp/internal/criterion"
+	"github.com/mesp-solver/mesp/internal/criterion/entropy"
 	"github.com/mesp-solver/mesp/internal/instance"
 	"github.com/mesp-solver/mesp/internal/proof"
+	"github.com/mesp-solver/mesp/internal/sparse"
 	"github.com/mesp-solver/mesp/internal/testkit"
 	"github.com/mesp-solver/mesp/lapack"
 )
 
 const gap = 1e-6
 
-func matrix(m mat.Matrix) lapack.Matrix {
-	d := mat.DenseCopyOf(m).RawMatrix()
-	return lapack.Matrix{Rows: d.Rows, Cols: d.Cols, Stride: d.Stride, Data: d.Data}
+func build(c testkit.Case) (*entropy.Entropy, error) {
+	in, err := instance.New(covariance.NewDense(c.C), c.S)
+	if err == nil && c.A != nil {
+		in, err = in.WithRows(sparse.From(c.A), c.B)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return entropy.New(in)
 }
 
-func config() Config { return Config{Engine: bound.Config{Kernels: lapack.Default()}, Threads: 1} }
+func mix(names ...string) (m bound.Mix) {
+	for _, name := range names {
+		m = append(m, bound.For(bound.LogDet).Named(name))
+	}
+	return m
+}
+
+func config() Config {
+	return Config{Options: criterion.Options{Engine: bound.Config{Kernels: lapack.Default()}}, Threads: 1}
+}
 
 // solveAndCheck searches, and has the checker confirm the proof.
-func solveAndCheck(t *testing.T, in *instance.Instance, c testkit.Case, top int, cfg Config, label string) *State {
+func solveAndCheck(t *testing.T, in criterion.Criterion, c testkit.Case, top int, cfg Config, label string) *State {
 	var file bytes.Buffer
 	cfg.Proof = &file
 	state, err := Run(t.Context(), in, Start(in, top, gap), cfg)
@@ -38,7 +56,7 @@ func solveAndCheck(t *testing.T, in *instance.Instance, c testkit.Case, top int,
 	require.NoError(t, w.Write(state.Claim().Append(nil)))
 	_, err = w.Flush()
 	require.NoError(t, err)
-	_, err = check.Verify(t.Context(), check.Problem{Criterion: checkentropy.New(check.Stored(c.C)), S: c.S, Rows: check.RowsOf(c.A, c.B), Fixed: in.Fixed}, &file, 1)
+	_, err = check.Verify(t.Context(), check.Problem{Criterion: checkentropy.New(check.Stored(c.C)), S: c.S, Rows: check.RowsOf(c.A, c.B), Fixed: in.Instance().Fixed}, &file, 1)
 	if state.OnlySingular() {
 		require.ErrorContains(t, err, "singular subsets may be feasible", label)
 	} else {
@@ -50,27 +68,26 @@ func solveAndCheck(t *testing.T, in *instance.Instance, c testkit.Case, top int,
 func TestAgreesWithEnumeration(t *testing.T) {
 	const shards = 4
 	count := testkit.Scale(2400, 120)
-	mixes := []bound.Mix{nil, nil, {bound.Fact}, {bound.Linx}, {bound.LinxDouble}, {bound.AugFactComp}, {bound.AugFact, bound.Linx}}
+	mixes := []bound.Mix{nil, nil, mix("fact"), mix("linx"), mix("linx-double"), mix("aug-fact-comp"), mix("aug-fact", "linx")}
 	for shard := range shards {
 		t.Run(fmt.Sprint(shard), func(t *testing.T) {
 			t.Parallel()
 			solved, infeasible, branched := 0, 0, 0
 			for seed := shard; seed < count; seed += shards {
 				c := testkit.NewCase(seed)
-				in, err := instance.New(matrix(c.C), c.S)
+				in, err := build(c)
 				if err != nil {
 					require.ErrorContains(t, err, "above the rank")
 					require.Contains(t, []string{"smooth", "nearly identical"}, c.Name, seed)
 					continue
 				}
-				if c.A != nil {
-					in, err = in.WithRows(matrix(c.A), c.B)
-					require.NoError(t, err)
-				}
 				truth := c.Regular()
 				bare := config()
 				bare.NoHeuristics, bare.NoClosedForms, bare.Mix, bare.Threads = true, true, mixes[seed%len(mixes)], 1+seed%2
 				for mode, cfg := range []Config{config(), bare} {
+					if len(truth) > 0 {
+						cfg.Witness = truth[0].Sites
+					}
 					for _, top := range []int{1, 2 + seed%5} {
 						label := fmt.Sprintf("seed %d (%s), mode %d, top %d", seed, c.Name, mode, top)
 						state := solveAndCheck(t, in, c, top, cfg, label)
@@ -102,9 +119,9 @@ func TestAgreesWithEnumeration(t *testing.T) {
 	}
 }
 
-func hard(t *testing.T, n, s int) (*instance.Instance, testkit.Case) {
+func hard(t *testing.T, n, s int) (criterion.Criterion, testkit.Case) {
 	c := testkit.Case{C: testkit.Wishart(testkit.Rand(3), n, n+3), S: s}
-	in, err := instance.New(matrix(c.C), s)
+	in, err := build(c)
 	require.NoError(t, err)
 	return in, c
 }
@@ -112,7 +129,7 @@ func hard(t *testing.T, n, s int) (*instance.Instance, testkit.Case) {
 func TestFullQueueDives(t *testing.T) {
 	in, c := hard(t, 40, 16)
 	cfg := config()
-	cfg.Mix, cfg.NoClosedForms = bound.Mix{bound.Fact}, true
+	cfg.Mix, cfg.NoClosedForms = mix("fact"), true
 	wide := solveAndCheck(t, in, c, 1, cfg, "best first")
 
 	cfg.QueueBytes = 2000
@@ -123,7 +140,7 @@ func TestFullQueueDives(t *testing.T) {
 	narrow, err := s.run(t.Context())
 	require.NoError(t, err)
 	require.Greater(t, narrow.Nodes, int64(10*most))
-	require.LessOrEqual(t, most, 10+in.N())
+	require.LessOrEqual(t, most, 10+in.Instance().N())
 	require.InDelta(t, wide.Solutions[0].Value, narrow.Solutions[0].Value, gap)
 	require.InDelta(t, 1, narrow.Explored, 1e-9)
 }
@@ -155,16 +172,16 @@ func TestStoppedSearchProvesItsBound(t *testing.T) {
 // A complementary bound fails at every node of a singular matrix that has enough free sites.
 func TestFailedNumericsLoseNoNode(t *testing.T) {
 	c := testkit.Case{C: testkit.Wishart(testkit.Rand(1), 12, 5), S: 4}
-	in, err := instance.New(matrix(c.C), c.S)
+	in, err := build(c)
 	require.NoError(t, err)
 	cfg := config()
-	cfg.Mix, cfg.NoHeuristics, cfg.NoClosedForms = bound.Mix{bound.FactComp}, true, true
+	cfg.Mix, cfg.NoHeuristics, cfg.NoClosedForms = mix("fact-comp"), true, true
 	state := solveAndCheck(t, in, c, 1, cfg, "failing")
 	require.InDelta(t, testkit.Enumerate(c.C, c.S, nil, nil)[0].Value, state.Solutions[0].Value, 1e-9)
 }
 
 func FuzzReadState(f *testing.F) {
-	in, err := instance.New(matrix(testkit.Wishart(testkit.Rand(3), 30, 33)), 12)
+	in, err := build(testkit.Case{C: testkit.Wishart(testkit.Rand(3), 30, 33), S: 12})
 	require.NoError(f, err)
 	cfg := config()
 	cfg.NodeLimit = 2
@@ -175,7 +192,7 @@ func FuzzReadState(f *testing.F) {
 	f.Add(testkit.Gunzip(f, file.Bytes()))
 	f.Fuzz(func(t *testing.T, text []byte) {
 		state, err := ReadState(bytes.NewReader(testkit.Gzip(t, text)))
-		if err != nil || state.N != in.N() {
+		if err != nil || state.N != in.Instance().N() {
 			return
 		}
 		var again bytes.Buffer

@@ -10,7 +10,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mesp-solver/mesp/internal/instance"
+	"github.com/mesp-solver/mesp/internal/criterion"
 )
 
 const (
@@ -23,19 +23,21 @@ const (
 // Split searches on from state until there is enough open work for the given number of parts, and
 // deals that out. A tree that is too small gives fewer parts. The first state returned is the trunk,
 // with the work done so far and no open nodes; it owns the piece of proof that Split writes.
-func Split(ctx context.Context, in *instance.Instance, state *State, parts int, c Config) ([]*State, error) {
+func Split(ctx context.Context, objective criterion.Criterion, state *State, parts int, c Config) ([]*State, error) {
 	sink, held := c.Proof, new(bytes.Buffer)
 	if sink != nil {
 		c.Proof = held
 	}
 	c.Save, c.QueueBytes = nil, math.MaxInt
-	s, err := newSearch(in, state, c)
+	s, err := newSearch(objective, state, c)
 	if err != nil {
 		return nil, err
 	}
 	// The search may end before it is wide enough, so each new width is remembered.
 	var widest *State
-	width, wanted, limited := 0, max(2*parts, min(nodesPerPart*parts, largestSplit)), s.pause
+	width := 0
+	wanted := max(2*parts, min(nodesPerPart*parts, largestSplit))
+	limited := s.pause
 	s.pause = func() bool {
 		if open := s.queue.len(); open > width && (width < parts || open > width+width/4) {
 			widest, width = s.snapshot(), open
@@ -63,19 +65,22 @@ func (s *State) deal(parts int) []*State {
 	trunk.open = nil
 	states, sizes := []*State{&trunk}, make([]float64, min(parts, s.Open()))
 	for range sizes {
-		states = append(states, &State{N: s.N, S: s.S, Fingerprint: s.Fingerprint, Top: s.Top, Gap: s.Gap,
-			Solutions: s.Solutions, Proved: s.Proved, discarded: math.Inf(-1), singular: s.singular})
+		part := s.blank()
+		part.Solutions = s.Solutions
+		states = append(states, part)
 	}
 	open := slices.SortedStableFunc(slices.Values(s.open), func(a, b *node) int { return cmp.Compare(s.size(b), s.size(a)) })
 	digest := sha256.New()
 	for _, n := range open {
 		if n.bound-s.threshold() <= s.Gap {
-			trunk.discarded, trunk.Explored = max(trunk.discarded, n.bound), trunk.Explored+n.share()
+			trunk.discarded = max(trunk.discarded, n.bound)
+			trunk.Explored += n.share()
 			continue
 		}
 		k := slices.Index(sizes, slices.Min(sizes))
-		states[1+k].open, sizes[k] = append(states[1+k].open, n), sizes[k]+s.size(n)
-		digest.Write(fmt.Append(nil, k, n.fixings(nil)))
+		states[1+k].open = append(states[1+k].open, n)
+		sizes[k] += s.size(n)
+		digest.Write(fmt.Append(nil, k, n.fixings.states(nil, s.N)))
 	}
 	for k, part := range states {
 		part.Part = append(slices.Clone(s.Part), Share{hex.EncodeToString(digest.Sum(nil)[:8]), k, len(sizes)})
@@ -86,13 +91,9 @@ func (s *State) deal(parts int) []*State {
 // size estimates the relative size of a subtree, which grows about exponentially with its gap. A child
 // has only its parent's bound, and the less likely child tends to fall further below it.
 func (s *State) size(n *node) float64 {
-	likelihood := 0.5
-	if n.state != instance.Free {
-		likelihood += float64(n.state) * (n.x - 0.5)
-	}
 	gap := n.bound - s.threshold()
 	if math.IsInf(gap, 1) {
 		gap = 0
 	}
-	return (0.05 + likelihood) * math.Exp(4*min(gap, 50))
+	return (0.05 + n.likelihood) * math.Exp(4*min(gap, 50))
 }

@@ -4,12 +4,13 @@ import (
 	"math"
 	"time"
 
-	"github.com/mesp-solver/mesp/internal/instance"
+	"github.com/mesp-solver/mesp/internal/criterion"
 	"github.com/mesp-solver/mesp/internal/proof"
 )
 
 // State is a search, or a part of one, at rest. It is immutable.
 type State struct {
+	Criterion   string
 	N, S        int
 	Fingerprint string // of the instance; only a state that may be stored needs one
 	Top         int
@@ -18,26 +19,51 @@ type State struct {
 	Explored    float64 // the share of the tree, counting each child as half of its parent
 	Elapsed     time.Duration
 	Solutions   []Solution
+	Singular    bool    // a subset was feasible, but singular
 	Part        []Share // what it is of each split that it came from; empty for a whole search
 	Proved      bool    // every step so far is in the proof
 	ProofBytes  int64   // the length of the proof, or of this part's piece of it
 
 	open      []*node
 	discarded float64 // the highest bound of a region that has been disposed of
-	singular  bool    // a subset was feasible, but singular
 	fresh     bool    // no proof has been begun
 }
 
 // Start returns the state of a search that has not begun.
-func Start(in *instance.Instance, top int, gap float64) *State {
-	root := &node{family: &family{fixed: in.Fixed, arm: noArm}, bound: math.Inf(1)}
-	return &State{N: in.N(), S: in.S, Top: top, Gap: gap, Proved: true, fresh: true, open: []*node{root}, discarded: math.Inf(-1)}
+func Start(objective criterion.Criterion, top int, gap float64) *State {
+	in := objective.Instance()
+	return &State{
+		Criterion: objective.Name(),
+		N:         in.N(),
+		S:         in.S,
+		Top:       top,
+		Gap:       gap,
+		Proved:    true,
+		open:      []*node{{fixings: trailOf(in.Fixed), bound: math.Inf(1), likelihood: 0.5}},
+		discarded: math.Inf(-1),
+		fresh:     true,
+	}
+}
+
+// blank returns a state of the same search that holds no work.
+func (s *State) blank() *State {
+	return &State{
+		Criterion:   s.Criterion,
+		N:           s.N,
+		S:           s.S,
+		Fingerprint: s.Fingerprint,
+		Top:         s.Top,
+		Gap:         s.Gap,
+		Singular:    s.Singular,
+		Proved:      s.Proved,
+		discarded:   math.Inf(-1),
+	}
 }
 
 // pool returns a pool that holds the state's solutions, checked afresh.
-func (s *State) pool(in *instance.Instance) *Pool {
-	p := NewPool(in, s.Top)
-	p.singular.Store(s.singular)
+func (s *State) pool(objective criterion.Criterion) *Pool {
+	p := NewPool(objective, s.Top)
+	p.singular.Store(s.Singular)
 	for _, solution := range s.Solutions {
 		p.Offer(solution.Sites)
 	}
@@ -78,7 +104,7 @@ func (s *State) Settled() bool {
 }
 
 // OnlySingular reports that the search is over, and found feasible subsets but no finite value.
-func (s *State) OnlySingular() bool { return s.singular && len(s.Solutions) == 0 && s.Settled() }
+func (s *State) OnlySingular() bool { return s.Singular && len(s.Solutions) == 0 && s.Settled() }
 
 // Claim returns the end of the proof.
 func (s *State) Claim() *proof.Claim { return &proof.Claim{Solutions: s.Solutions, Rest: s.Rest()} }

@@ -5,217 +5,141 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mesp-solver/mesp/internal/bound"
-	"github.com/mesp-solver/mesp/internal/heuristic"
+	"github.com/mesp-solver/mesp/internal/criterion"
 	"github.com/mesp-solver/mesp/internal/instance"
 	"github.com/mesp-solver/mesp/internal/proof"
 )
 
+// unlikely is the likelihood below which a dive leaves a site out first.
+const unlikely = 0.3
+
 // worker processes nodes, one at a time, with buffers of its own.
 type worker struct {
 	*search
-	engine     *bound.Engine
-	heuristics *heuristic.Searcher
-	reduced    instance.Reduced
-	enumerator enumerator
-	chooser    chooser
-	visits     int // nodes processed
-
-	// The node in progress.
-	node      *node
-	fixed     []int8
-	free      int // sites
-	need      int // of those, to be chosen
-	bound     float64
-	discarded float64
-	arm       int
-	warm      *bound.Warm
-	last      relaxation
-	record    proof.Node
-	fixes     []instance.Fixing
+	criterion criterion.Worker
+	node      criterion.Node // in progress
+	entered   []int8         // its states when it was taken
+	implied   []instance.Fixing
 }
 
 func newWorker(s *search, id int) *worker {
-	return &worker{search: s, engine: bound.NewEngine(s.Engine),
-		heuristics: heuristic.New(s.Engine.Kernels, s.pool, s.Seed+uint64(id))}
+	c := criterion.Config{Options: s.Options, Pool: s.pool, Classes: s.classes}
+	c.Seed += uint64(id)
+	return &worker{
+		search:    s,
+		criterion: s.objective.NewWorker(c),
+		node:      criterion.Node{Top: s.state.Top, Gap: s.state.Gap, Pool: s.pool, Proving: s.writer != nil},
+	}
 }
 
-// progress is what a step did to the node.
-type progress uint8
-
-const (
-	stuck   progress = iota // nothing worth building the node again for
-	changed                 // sites were fixed
-	closed
-)
-
 // process tightens a node until it is closed or stuck, and then branches.
-func (w *worker) process(ctx context.Context, n *node) *verdict {
-	w.begin(n)
-	outcome, err := changed, error(nil)
-	for outcome == changed && err == nil {
-		outcome, err = w.tighten(ctx)
+func (w *worker) process(ctx context.Context, taken *node) *verdict {
+	n := w.begin(taken)
+	v := &verdict{finished: true}
+	progress := criterion.Changed
+	for progress == criterion.Changed && v.err == nil {
+		progress, v.err = w.tighten(ctx)
+		if v.err == nil {
+			v.err = n.Fault
+		}
 	}
-	v := &verdict{finished: true, err: err}
-	switch {
-	case outcome == closed:
-		w.record.Ending = proof.Closed
-	case ctx.Err() != nil:
-		w.record.Ending, v.finished = proof.Open, false
-		v.children = []*node{{family: &family{fixed: slices.Clone(w.fixed), arm: w.arm, warm: w.warm}, depth: n.depth, bound: w.bound}}
-	default:
-		v.children = w.branch()
+	record := proof.Node{Fixed: w.entered, Steps: n.Steps, Ending: proof.Closed}
+	if progress != criterion.Closed {
+		left := *taken
+		left.fixings, left.hint, left.bound = taken.fixings.with(n.Fixings...), n.Hint, n.Bound
+		if ctx.Err() != nil {
+			record.Ending = proof.Open
+			v.finished = false
+			v.children = []*node{&left}
+		} else {
+			v.children = w.branch(left, &record)
+		}
 	}
-	if v.discarded = w.discarded; w.writer != nil {
-		v.record = w.record.Append(nil)
+	v.discarded = n.Discarded
+	if n.Proving {
+		v.record = record.Append(nil)
+	}
+	if w.Witness != nil && v.err == nil {
+		v.err = w.followWitness(v)
 	}
 	return v
 }
 
-func (w *worker) begin(n *node) {
-	w.node, w.fixed, w.bound, w.discarded = n, n.fixings(w.fixed[:0]), n.bound, math.Inf(-1)
-	w.arm, w.warm, w.last.solves = n.arm, n.warm, 0
-	w.record = proof.Node{Fixed: append(w.record.Fixed[:0], w.fixed...), Steps: w.record.Steps[:0]}
-	w.free, w.need = 0, w.in.S
-	for _, f := range w.fixed {
-		if f == instance.Free {
-			w.free++
-		}
-		w.need -= int(max(0, f))
-	}
-	w.visits++
+func (w *worker) begin(taken *node) *criterion.Node {
+	n := &w.node
+	w.entered = taken.fixings.states(w.entered, w.in.N())
+	n.Fixed = append(n.Fixed[:0], w.entered...)
+	n.Free = instance.Count(n.Fixed, instance.Free)
+	n.Need = w.in.S - instance.Count(n.Fixed, instance.In)
+	n.Bound, n.Depth, n.Hint = taken.bound, taken.depth, taken.hint
+	n.Fixings, n.Steps = n.Fixings[:0], n.Steps[:0]
+	n.Discarded = math.Inf(-1)
+	n.Visit++
+	return n
 }
 
 // tighten tries the steps, the cheapest first, until one changes the node.
-func (w *worker) tighten(ctx context.Context) (progress, error) {
-	if w.need <= 0 || w.need >= w.free {
+func (w *worker) tighten(ctx context.Context) (criterion.Progress, error) {
+	if w.node.Decided() {
 		return w.leaf(), nil
 	}
-	if p := w.propagate(); p != stuck {
-		return p, nil
+	if progress := w.propagate(); progress != criterion.Stuck {
+		return progress, nil
 	}
-	// A node whose numerics fail keeps the bound that it has.
-	if !w.in.Reduce(w.Engine.Kernels, w.fixed, &w.reduced) {
-		return stuck, nil
-	}
-	if !w.NoClosedForms && enumerable(w.free, w.need) {
-		return w.enumerate(), nil
-	}
-	if w.node.depth == 0 {
-		if p := w.presolve(ctx); p != stuck {
-			return p, nil
-		}
-	}
-	if p := w.apply(w.engine.Diagonal(&w.reduced)); p != stuck {
-		return p, nil
-	}
-	if !w.NoClosedForms && w.partition() == closed {
-		return closed, nil
-	}
-	select {
-	case <-ctx.Done():
-		return stuck, nil
-	default:
-		return w.relax(ctx)
-	}
+	return w.criterion.Tighten(ctx, &w.node)
 }
 
 // leaf closes a node that holds one subset, or none.
-func (w *worker) leaf() progress {
-	subset := instance.Sites(nil, w.fixed, instance.In)
-	if w.need > 0 {
-		subset = instance.Sites(subset, w.fixed, instance.Free)
+func (w *worker) leaf() criterion.Progress {
+	subset := instance.Sites(nil, w.node.Fixed, instance.In)
+	if w.node.Need > 0 {
+		subset = instance.Sites(subset, w.node.Fixed, instance.Free)
 		slices.Sort(subset)
 	}
 	w.pool.Offer(subset)
-	w.note(proof.Step{Rule: proof.Enumeration, Bound: math.Inf(-1)})
-	return closed
+	return w.node.Close(proof.Step{Rule: proof.Enumeration, Bound: math.Inf(-1)}, math.Inf(-1))
 }
 
 // propagate fixes what a single row implies.
-func (w *worker) propagate() progress {
-	outcome := stuck
-	for i := 0; i < len(w.in.B) && w.need > 0 && w.need < w.free; i++ {
+func (w *worker) propagate() criterion.Progress {
+	n, progress := &w.node, criterion.Stuck
+	for i := 0; i < len(w.in.B) && !n.Decided(); i++ {
 		var satisfiable bool
-		if w.fixes, satisfiable = w.in.Implied(w.fixes[:0], i, w.fixed, w.need); satisfiable && len(w.fixes) == 0 {
+		w.implied, satisfiable = w.in.Implied(w.implied[:0], i, n.Fixed, n.Free, n.Need)
+		if satisfiable && len(w.implied) == 0 {
 			continue
 		}
-		w.fix(proof.Step{Rule: proof.Rows, Bound: math.Inf(1), Pi: []proof.Price{{Row: i, Value: 1}}})
-		if outcome = changed; !satisfiable {
-			return closed
+		n.Fix(proof.Step{Rule: proof.Rows, Bound: math.Inf(1), Pi: []proof.Price{{Row: i, Value: 1}}}, w.implied)
+		if !satisfiable {
+			return criterion.Closed
 		}
+		progress = criterion.Changed
 	}
-	return outcome
+	return progress
 }
 
-// apply prunes the node or fixes sites by a certificate, which must be the engine's last.
-func (w *worker) apply(out *bound.Outcome) progress {
-	cutoff, useful := w.cutoff(), out.Bound < w.bound
-	w.fixes, w.bound = w.fixes[:0], min(w.bound, out.Bound)
-	for k := 0; k < len(out.Reduced) && out.Bound > cutoff; k++ {
-		if one := out.IfOne(k); one <= cutoff {
-			w.fixes, w.discarded = append(w.fixes, instance.Fixing{Site: w.reduced.Sites[k], State: instance.Out}), max(w.discarded, one)
-		} else if zero := out.IfZero(k); zero <= cutoff {
-			w.fixes, w.discarded = append(w.fixes, instance.Fixing{Site: w.reduced.Sites[k], State: instance.In}), max(w.discarded, zero)
+// branch splits a node on one site. If the site is out, so are those that it can be exchanged with: a
+// subset that holds one of them has its mirror image in the other child.
+func (w *worker) branch(parent node, record *proof.Node) []*node {
+	choice := w.criterion.Branch(&w.node)
+	record.Ending, record.Site = proof.Branched, choice.Site
+	leftOut := []instance.Fixing{{Site: choice.Site, State: instance.Out}}
+	if w.classes != nil {
+		for _, j := range w.classes[choice.Site] {
+			if j != choice.Site && w.node.Fixed[j] == instance.Free {
+				record.Peers = append(record.Peers, j)
+				leftOut = append(leftOut, instance.Fixing{Site: j, State: instance.Out})
+			}
 		}
 	}
-	if useful || len(w.fixes) > 0 || out.Bound <= cutoff {
-		var step proof.Step
-		if w.writer != nil {
-			step = w.engine.Step()
-		}
-		w.fix(step)
+	parent.depth++
+	in, out := parent, parent
+	in.fixings = parent.fixings.with(instance.Fixing{Site: choice.Site, State: instance.In})
+	in.likelihood = choice.Likelihood
+	out.fixings = parent.fixings.with(leftOut...)
+	out.likelihood = 1 - choice.Likelihood
+	if choice.Likelihood < unlikely {
+		return []*node{&in, &out}
 	}
-	switch {
-	case out.Bound <= cutoff:
-		w.discarded = max(w.discarded, out.Bound)
-		return closed
-	case len(w.fixes) > 0:
-		return changed
-	}
-	return stuck
-}
-
-// fix carries out w.fixes, and records them with the step that justifies them.
-func (w *worker) fix(step proof.Step) {
-	for _, f := range w.fixes {
-		w.fixed[f.Site], w.free, w.need = f.State, w.free-1, w.need-int(max(0, f.State))
-		if w.writer != nil {
-			step.Fixes = append(step.Fixes, proof.Fix(f))
-		}
-	}
-	w.note(step)
-}
-
-func (w *worker) note(step proof.Step) {
-	if w.writer != nil {
-		w.record.Steps = append(w.record.Steps, step)
-	}
-}
-
-// presolve finds a first solution, and drops all but one of each set of identical sites. Zero rows
-// need no rule of their own: the diagonal bound removes them.
-func (w *worker) presolve(ctx context.Context) progress {
-	if !w.NoHeuristics && math.IsInf(w.bound, 1) {
-		w.heuristics.Reset(&w.reduced, nil, 0)
-		w.heuristics.Improve(ctx, w.heuristics.Greedy(0), 0)
-	}
-	// Dropping a copy loses the singular subsets that hold both, which may be the only feasible ones.
-	if w.classes == nil || math.IsInf(w.pool.Threshold(), -1) {
-		return stuck
-	}
-	step := proof.Step{Rule: proof.Twins, Bound: math.Inf(1)}
-	w.fixes = w.fixes[:0]
-	for _, j := range w.reduced.Sites {
-		class := w.classes[j]
-		at := slices.IndexFunc(class, func(i int) bool { return w.fixed[i] == instance.Free })
-		if at >= 0 && class[at] != j && w.in.C.At(class[at], j) == w.in.C.At(j, j) {
-			w.fixes, step.Sites = append(w.fixes, instance.Fixing{Site: j, State: instance.Out}), append(step.Sites, class[at])
-		}
-	}
-	if len(w.fixes) == 0 {
-		return stuck
-	}
-	w.fix(step)
-	return changed
+	return []*node{&out, &in}
 }

@@ -1,4 +1,4 @@
-package search
+package rootnode
 
 import (
 	"context"
@@ -10,16 +10,13 @@ import (
 	"github.com/mesp-solver/mesp/nlp"
 )
 
-// costlyOrder is the order from which a round ends as soon as one bound fixes something, since the
-// others will be far cheaper on what is left.
-const costlyOrder = 500
-
 // Fixable lists what a certificate fixes: every subset with a site the other way is below lower. The
 // certificate's allowance holds the margin, so no optimal subset is lost.
 func Fixable(cert *nlp.Certificate, sites []int, lower float64) (fixes []instance.Fixing) {
-	if lower = min(lower, cert.Bound); cert.Infeasible {
+	if cert.Infeasible {
 		return nil
 	}
+	lower = min(lower, cert.Bound)
 	for k, j := range sites {
 		if cert.IfOne(k) < lower {
 			fixes = append(fixes, instance.Fixing{Site: j, State: instance.Out})
@@ -38,7 +35,7 @@ func (r *Root) Fix(ctx context.Context, tasks []bound.Task, e heuristic.Effort) 
 	for _, t := range tasks {
 		t.Sharp = !r.Engine.Paper
 		out, err := r.Bound(ctx, t)
-		if Declined(err) {
+		if bound.Declined(err) {
 			continue
 		} else if err != nil {
 			return false, err
@@ -47,12 +44,15 @@ func (r *Root) Fix(ctx context.Context, tasks []bound.Task, e heuristic.Effort) 
 		cert := &certificates[len(certificates)-1]
 		cert.Set(&out.Certificate)
 		r.Round(ctx, out)
-		if ctx.Err() != nil || !r.Engine.Paper && r.Reduced.N() >= costlyOrder && 10*len(Fixable(cert, r.Reduced.Sites, r.Pool.Best())) > r.Reduced.N() {
+		if ctx.Err() != nil || r.shrinksCostlyWork(cert) {
 			break
 		}
 	}
 	r.Explore(ctx, e, 1e-9)
 	if _, err := r.Rescue(ctx, 1e-9); err != nil || math.IsInf(r.Pool.Best(), -1) {
+		return false, err
+	}
+	if err := r.Check(); err != nil {
 		return false, err
 	}
 	found := false
@@ -65,4 +65,11 @@ func (r *Root) Fix(ctx context.Context, tasks []bound.Task, e heuristic.Effort) 
 		return false, nil
 	}
 	return true, r.reduce()
+}
+
+// shrinksCostlyWork reports whether a round should end with this certificate, since the other bounds
+// will be far cheaper on what it leaves.
+func (r *Root) shrinksCostlyWork(cert *nlp.Certificate) bool {
+	n := r.Reduced.N()
+	return !r.Engine.Paper && bound.Costly(n) && 10*len(Fixable(cert, r.Reduced.Sites, r.Pool.Best())) > n
 }

@@ -1,8 +1,10 @@
-package search
+package entropy
 
 import (
 	"math"
 
+	"github.com/mesp-solver/mesp/internal/bound"
+	"github.com/mesp-solver/mesp/internal/criterion"
 	"github.com/mesp-solver/mesp/internal/proof"
 	"github.com/mesp-solver/mesp/lapack"
 )
@@ -54,7 +56,8 @@ func (e *enumerator) extend(from int, logDet float64) {
 		if d[a] > 0 {
 			value = logDet + math.Log(d[a])
 		}
-		if e.chosen = append(e.chosen, e.sites[a]); depth+1 >= e.least {
+		e.chosen = append(e.chosen, e.sites[a])
+		if depth+1 >= e.least {
 			e.visit(e.chosen, value)
 		}
 		if depth+1 < e.most {
@@ -81,23 +84,21 @@ func (e *enumerator) condition(depth, a int) {
 
 // enumerate closes the node by listing its subsets. The ridge keeps the listed values above the true
 // ones through their rounding.
-func (w *worker) enumerate() progress {
+func (w *worker) enumerate(n *criterion.Node) criterion.Progress {
 	r, level := &w.reduced, math.Inf(-1)
 	all := make([]int, r.N())
 	for j := range all {
 		all[j] = j
 	}
-	offset := r.Offset + r.OffsetError + 1e-10
+	offset := r.Offset + r.OffsetError + bound.Margin
 	w.enumerator.run(r.C, all, r.S, r.S, func(chosen []int, logDet float64) {
-		if value := offset + logDet; value <= min(w.cutoff(), w.pool.Threshold()+tieSlack) {
+		if value := offset + logDet; value <= min(n.Cutoff(), n.Pool.Threshold()+tieSlack) {
 			level = max(level, value)
 		} else if mayFit(r.A, r.B, chosen) {
-			w.pool.Offer(r.Lift(chosen))
+			n.Pool.Offer(r.Lift(chosen))
 		}
 	})
-	w.discarded = max(w.discarded, level)
-	w.note(proof.Step{Rule: proof.Enumeration, Bound: level})
-	return closed
+	return n.Close(proof.Step{Rule: proof.Enumeration, Bound: level}, level)
 }
 
 // mayFit is a quick test that passes every feasible subset.

@@ -1,4 +1,4 @@
-package instance
+package entropy
 
 import (
 	"math"
@@ -7,15 +7,18 @@ import (
 	"github.com/stretchr/testify/require"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/mesp-solver/mesp/covariance"
+	"github.com/mesp-solver/mesp/internal/instance"
 	"github.com/mesp-solver/mesp/internal/testkit"
 	"github.com/mesp-solver/mesp/lapack"
 )
 
-func build(t *testing.T, c *mat.SymDense, s int) *Instance {
-	raw := c.RawSymmetric()
-	in, err := New(lapack.Matrix{Rows: raw.N, Cols: raw.N, Stride: raw.Stride, Data: raw.Data}, s)
+func build(t testing.TB, c *mat.SymDense, s int) *Entropy {
+	in, err := instance.New(covariance.NewDense(c), s)
 	require.NoError(t, err)
-	return in
+	e, err := New(in)
+	require.NoError(t, err)
+	return e
 }
 
 func TestValueKeepsItsDigitsWhenIllConditioned(t *testing.T) {
@@ -31,13 +34,13 @@ func TestValueKeepsItsDigitsWhenIllConditioned(t *testing.T) {
 }
 
 func TestReducedValuesAreNeverBelowTheTrueOnes(t *testing.T) {
-	var r Reduced
 	for seed := range 180 {
 		rng := testkit.Rand(seed)
 		c, _ := testkit.Families[seed%len(testkit.Families)].Make(rng, 9)
-		in := *build(t, c, 2)
-		in.S = 5
-		require.True(t, in.Reduce(lapack.Default(), []int8{In, Free, Out, In, Free, Free, In, Free, Free}, &r))
+		e := build(t, c, 2)
+		e.in.S = 5
+		r, ok := e.NewRestrictor(lapack.Default()).Restrict([]int8{1, 0, -1, 1, 0, 0, 1, 0, 0})
+		require.True(t, ok)
 		for _, subset := range testkit.Enumerate(mat.NewSymDense(r.N(), r.C.Data), r.S, nil, nil) {
 			want := testkit.LogDet(c, r.Lift(subset.Sites))
 			require.GreaterOrEqual(t, r.Offset+r.OffsetError+subset.Value, want, seed)
@@ -52,25 +55,24 @@ func TestConditionalVariances(t *testing.T) {
 	c := testkit.Scaled(testkit.Wishart(testkit.Rand(1), 6, 8), func() float64 { return 1e7 })
 	whole := testkit.LogDet(c, []int{0, 2, 5})
 	want := []float64{math.Exp(whole - testkit.LogDet(c, []int{2, 5})), math.Exp(whole - testkit.LogDet(c, []int{0, 5})), math.Exp(whole - testkit.LogDet(c, []int{0, 2}))}
-	require.InEpsilonSlice(t, want, build(t, c, 3).ConditionalVariances([]int{0, 2, 5}), 1e-10)
+	require.InEpsilonSlice(t, want, ConditionalVariances(covariance.NewDense(c), []int{0, 2, 5}), 1e-10)
 }
 
 func TestALargeMatrixIsSampledAndNotCopied(t *testing.T) {
-	const n = LargeOrder + 1
+	const n = instance.LargeOrder + 1
 	c := lapack.NewMatrix(n, n)
 	for j := range n {
 		c.Set(j, j, 1)
 	}
-	in, err := New(c, 3)
-	require.NoError(t, err)
-	var r Reduced
-	require.True(t, in.Reduce(lapack.Default(), in.Fixed, &r))
+	e := build(t, mat.NewSymDense(n, c.Data), 3)
+	r, ok := e.NewRestrictor(lapack.Default()).Restrict(e.in.Fixed)
+	require.True(t, ok)
 	require.Same(t, &c.Data[0], &r.C.Data[0])
 
 	for _, j := range []int{0, 1} {
 		c.Set(n-1, j, 0.9)
 		c.Set(j, n-1, 0.9)
 	}
-	_, err = New(c, 3)
+	_, err := New(e.in)
 	require.ErrorContains(t, err, "not positive semidefinite")
 }

@@ -1,9 +1,11 @@
-package search
+package entropy
 
 import (
 	"math"
 	"slices"
 
+	"github.com/mesp-solver/mesp/internal/bound"
+	"github.com/mesp-solver/mesp/internal/criterion"
 	"github.com/mesp-solver/mesp/internal/proof"
 	"github.com/mesp-solver/mesp/lapack"
 )
@@ -30,7 +32,9 @@ func blocks(c lapack.Matrix) (groups [][]int) {
 			i := group[at]
 			for j, v := range c.Row(i) {
 				if !seen[j] && v*v > uncorrelated*c.At(i, i)*c.At(j, j) {
-					if seen[j], group = true, append(group, j); len(group) > largestBlock {
+					seen[j] = true
+					group = append(group, j)
+					if len(group) > largestBlock {
 						return nil
 					}
 				}
@@ -45,11 +49,11 @@ func blocks(c lapack.Matrix) (groups [][]int) {
 // partition solves a block-diagonal node, where ties would otherwise multiply: it finds the best
 // subset of each size in each block, and shares out the sites by dynamic programming. By Fischer's
 // inequality the result is a bound whatever lies outside the blocks. The rows are ignored.
-func (w *worker) partition() progress {
+func (w *worker) partition(n *criterion.Node) criterion.Progress {
 	r := &w.reduced
 	groups := blocks(r.C)
 	if len(groups) < 2 {
-		return stuck
+		return criterion.Stuck
 	}
 	type choice struct {
 		value float64
@@ -83,13 +87,11 @@ func (w *worker) partition() progress {
 	for c := best[r.S]; c != nil; c = c.rest {
 		subset = append(subset, c.sites...)
 	}
-	w.pool.Offer(r.Lift(subset))
+	n.Pool.Offer(r.Lift(subset))
 	value := best[r.S].value
-	value += r.Offset + r.OffsetError + 1e-10 + 1e-13*math.Abs(value)
-	if !(value <= w.cutoff()) {
-		return stuck
+	value += r.Offset + r.OffsetError + bound.Margin + 1e-13*math.Abs(value)
+	if !(value <= n.Cutoff()) {
+		return criterion.Stuck
 	}
-	w.discarded = max(w.discarded, value)
-	w.note(step)
-	return closed
+	return n.Close(step, value)
 }

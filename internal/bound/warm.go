@@ -1,0 +1,55 @@
+package bound
+
+import "slices"
+
+// Memory is what one bound keeps of a solve, besides x.
+type Memory struct {
+	Scalar float64
+	BySite [][]float32 // vectors over the sites
+}
+
+// Warm is what a solve leaves for later ones on the same sites, or on fewer. It is immutable and
+// compact, since a search keeps one for each pair of open nodes.
+type Warm struct {
+	sites    []int32
+	x        []float32
+	mix      Mix
+	weights  []float64
+	memories []Memory // by place in the mix
+}
+
+var noWarm = new(Warm)
+
+// Bytes estimates the memory that w holds.
+func (w *Warm) Bytes() int {
+	if w == nil {
+		return 0
+	}
+	vectors := 2
+	for _, m := range w.memories {
+		vectors += len(m.BySite)
+	}
+	return 160 + 4*vectors*len(w.sites)
+}
+
+// Warm returns the start that the last outcome, which must come from a solver, gives.
+func (e *Engine) Warm() *Warm {
+	r, out := e.start.Reduced, &e.out
+	w := &Warm{
+		sites:    make([]int32, r.N()),
+		x:        make([]float32, r.N()),
+		mix:      out.Mix,
+		weights:  slices.Clone(out.Weights),
+		memories: make([]Memory, len(e.mixed)),
+	}
+	for j, x := range out.X {
+		w.sites[j] = int32(r.Sites[j])
+		w.x[j] = float32(x)
+	}
+	for i, model := range e.mixed {
+		if len(out.Parameters[i]) > 0 {
+			w.memories[i] = model.Remember(out.X, out.Parameters[i])
+		}
+	}
+	return w
+}

@@ -1,0 +1,115 @@
+package entropy
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/mesp-solver/mesp/internal/bound"
+	"github.com/mesp-solver/mesp/internal/criterion"
+	"github.com/mesp-solver/mesp/internal/heuristic"
+	"github.com/mesp-solver/mesp/internal/instance"
+	"github.com/mesp-solver/mesp/internal/proof"
+)
+
+// swapEvery is how many nodes pass between swap searches from the rounded relaxation.
+const swapEvery = 16
+
+// worker implements criterion.Worker.
+type worker struct {
+	*Restrictor
+	config     criterion.Config
+	relaxer    *criterion.Relaxer
+	heuristics *heuristic.Searcher
+	enumerator enumerator
+}
+
+// NewWorker implements criterion.Criterion.
+func (e *Entropy) NewWorker(c criterion.Config) criterion.Worker {
+	w := &worker{
+		Restrictor: e.NewRestrictor(c.Engine.Kernels),
+		config:     c,
+		heuristics: heuristic.New(c.Engine.Kernels, c.Pool, c.Seed),
+	}
+	w.relaxer = criterion.NewRelaxer(c.Options, e.Bounds(), w)
+	return w
+}
+
+func (w *worker) Tighten(ctx context.Context, n *criterion.Node) (criterion.Progress, error) {
+	// A node whose numerics fail keeps the bound that it has.
+	if _, ok := w.Restrict(n.Fixed); !ok {
+		return criterion.Stuck, nil
+	}
+	if !w.config.NoClosedForms && w.Tiny(n) {
+		return w.enumerate(n), nil
+	}
+	if n.Depth == 0 && w.presolve(ctx, n) {
+		return criterion.Changed, nil
+	}
+	w.hadamard(w.relaxer.Engine)
+	if progress := n.Apply(w.relaxer.Engine); progress != criterion.Stuck {
+		return progress, nil
+	}
+	if !w.config.NoClosedForms && w.partition(n) == criterion.Closed {
+		return criterion.Closed, nil
+	}
+	if ctx.Err() != nil {
+		return criterion.Stuck, nil
+	}
+	return w.relaxer.Relax(ctx, n, &w.reduced)
+}
+
+func (w *worker) Branch(n *criterion.Node) criterion.Branching {
+	return w.relaxer.Branch(n, w.in.Variances)
+}
+
+func (w *worker) Tiny(n *criterion.Node) bool { return enumerable(n.Free, n.Need) }
+
+// presolve finds a first solution, and drops all but one of each set of identical sites. It reports
+// whether there were any. Zero rows need no rule of their own: Hadamard's inequality removes them.
+func (w *worker) presolve(ctx context.Context, n *criterion.Node) bool {
+	if !w.config.NoHeuristics && math.IsInf(n.Bound, 1) {
+		w.heuristics.Reset(&w.reduced, nil, 0)
+		w.heuristics.Improve(ctx, w.heuristics.Greedy(0), 0)
+	}
+	// Dropping a copy loses the singular subsets that hold both, which may be the only feasible ones.
+	if w.config.Classes == nil || math.IsInf(n.Pool.Threshold(), -1) {
+		return false
+	}
+	step := proof.Step{Rule: proof.Twins, Bound: math.Inf(1)}
+	var fixes []instance.Fixing
+	for _, j := range w.reduced.Sites {
+		class := w.config.Classes[j]
+		at := slices.IndexFunc(class, func(i int) bool { return n.Fixed[i] == instance.Free })
+		if at >= 0 && class[at] != j && w.in.Row(&w.coupling, j)[class[at]] == w.in.Variances[j] {
+			fixes = append(fixes, instance.Fixing{Site: j, State: instance.Out})
+			step.Sites = append(step.Sites, class[at])
+		}
+	}
+	if len(fixes) > 0 {
+		n.Fix(step, fixes)
+	}
+	return len(fixes) > 0
+}
+
+// Relaxed looks for solutions near the relaxation's. The root gets a tabu search, in step with its gap.
+func (w *worker) Relaxed(ctx context.Context, n *criterion.Node, out *bound.Outcome, first bool) {
+	h := w.heuristics
+	switch {
+	case w.config.NoHeuristics:
+	case n.Depth == 0 && first:
+		h.Reset(&w.reduced, out.Reduced, candidates(&w.reduced))
+		h.Improve(ctx, h.Round(out.X), 30)
+		if gap := out.Bound - n.Cutoff(); gap > 0 {
+			h.Explore(ctx, rootEffort(gap))
+		}
+	case n.Visit%swapEvery == 0 || n.Visit < swapEvery || n.Top > 1 && n.Visit%2 == 0:
+		h.Reset(&w.reduced, out.Reduced, candidates(&w.reduced))
+		h.Improve(ctx, h.Round(out.X), 0)
+	}
+}
+
+// rootEffort is the tabu search that a root gap is worth: the tree grows fast with the gap.
+func rootEffort(gap float64) heuristic.Effort {
+	return heuristic.Effort{Starts: int(min(12, 1+6*gap)), Patience: int(min(300, 40+200*gap))}
+}
