@@ -2,6 +2,7 @@ package cli
 
 import (
 	"errors"
+	"fmt"
 	"path/filepath"
 	"strings"
 	"time"
@@ -138,6 +139,8 @@ func (c *fixCommand) writeReduced(in *instance, r *mesp.FixResult, path, constra
 	case r.Status == mesp.StatusInfeasible:
 		c.note("the problem is infeasible, so %s is not written", path)
 		return nil
+	case r.ReducedError != nil:
+		return fmt.Errorf("%s is not written: %w", path, r.ReducedError)
 	case d == nil:
 		c.note("no choice is left, so %s holds only the fixed sites", path)
 		left = export.Reduced{Fixed: r.FixedToOne, Offset: in.Value(r.FixedToOne)}

@@ -29,7 +29,7 @@ func TestDenseBoundsGetANoteAtLargeOrders(t *testing.T) {
 		a.noteDenseBounds(p)
 		return stderr.String()
 	}
-	text := notes(slowOrder, "linx", "fact+Linx-double", "aug-fact-comp")
+	text := notes(1000, "linx", "fact+Linx-double", "aug-fact-comp")
 	assert.Contains(t, text, "note: linx-double works on dense")
 	assert.Equal(t, 2, strings.Count(text, "note:"))
 	assert.Empty(t, notes(10, "linx-double"))

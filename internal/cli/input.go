@@ -2,9 +2,7 @@ package cli
 
 import (
 	"math"
-	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/spf13/pflag"
 
@@ -12,9 +10,6 @@ import (
 	"github.com/mesp-solver/mesp/internal/input"
 	"github.com/mesp-solver/mesp/internal/rules"
 )
-
-// slowOrder is the order from which a bound with O(n³) work in each iteration deserves a note.
-const slowOrder = 1000
 
 // inputFlags say what the problem is.
 type inputFlags struct {
@@ -91,13 +86,9 @@ func (a *app) load(path string, s int) (*instance, error) {
 
 // noteDenseBounds warns of the named bounds that cannot use the sparsity of x.
 func (a *app) noteDenseBounds(p *mesp.Problem) {
-	keep, exclude := p.Fixed()
-	n, named := p.N()-len(keep)-len(exclude), strings.Split(strings.ToLower(strings.Join(a.settings.Bounds, "+")), "+")
-	for _, name := range []string{"fact-comp", "aug-fact-comp", "linx-double"} {
-		if n >= slowOrder && slices.ContainsFunc(named, func(s string) bool { return strings.TrimSpace(s) == name }) {
-			a.note("%s works on dense matrices of order up to %d in every iteration, which is slow and delays a stop; "+
-				"fact is far cheaper when s is small", name, n)
-		}
+	for _, name := range p.SlowBounds(a.settings.Bounds) {
+		a.note("%s works on dense matrices of order up to %d in every iteration, which is slow and delays a stop; "+
+			"fact is far cheaper when s is small", name, p.N())
 	}
 }
 
