@@ -96,7 +96,7 @@ func (s Selection) siteName(i int) string {
 	return strconv.Itoa(i + 1)
 }
 
-// roles returns what became of each site.
+// roles returns what became of each site. A given subset may lack a kept site, or have an excluded one.
 func (s Selection) roles() []role {
 	roles := make([]role, len(s.Sites))
 	for _, choice := range s.Chosen {
@@ -104,9 +104,9 @@ func (s Selection) roles() []role {
 	}
 	for i, site := range s.Sites {
 		switch {
-		case site.Kept:
+		case site.Kept && (roles[i] == chosen || len(s.Chosen) == 0):
 			roles[i] = kept
-		case site.Excluded:
+		case site.Excluded && roles[i] != chosen:
 			roles[i] = excluded
 		}
 	}
@@ -122,7 +122,7 @@ func (s Selection) mapCaption() string {
 	}
 	var sentences []string
 	if len(s.Chosen) > 0 {
-		sentences = append(sentences, "The darker a site, the more of its variance the chosen sites leave.")
+		sentences = append(sentences, "The darker a site, the more variance the chosen sites leave there.")
 	}
 	if missing > 0 {
 		sentences = append(sentences, fmt.Sprintf("Not shown, for want of coordinates: %d of the %d sites.", missing, len(s.Sites)))

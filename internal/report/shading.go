@@ -39,13 +39,11 @@ type shading struct {
 
 // newShading leaves the highest hundredth of the sites off the scale, so that a few cannot make all the
 // others look alike.
-func newShading(sites ...[]pin) shading {
+func newShading(sites []pin) shading {
 	var values []float64
-	for _, group := range sites {
-		for _, site := range group {
-			if site.remaining > 0 && finite(site.remaining) {
-				values = append(values, site.remaining)
-			}
+	for _, site := range sites {
+		if site.remaining > 0 && finite(site.remaining) {
+			values = append(values, site.remaining)
 		}
 	}
 	if len(values) == 0 {

@@ -70,7 +70,7 @@ func (s Selection) mapFigure() Figure {
 		sites.pins[r] = append(sites.pins[r], site)
 		sites.count++
 	}
-	sites.shades = newShading(sites.pins[other], sites.pins[excluded])
+	sites.shades = newShading(sites.pins[other])
 
 	xLabel, yLabel, xUnit := "x", "y", 1.0
 	if s.Geographic {

@@ -85,3 +85,8 @@ func TestOneWildSiteDoesNotSetTheScale(t *testing.T) {
 	assert.Equal(t, shading{top: 2, capped: true}, newShading(sites))
 	assert.False(t, newShading([]pin{{remaining: 0}, {remaining: nan}}).isOn())
 }
+
+func TestMapShowsAGivenSubsetThatBreaksTheRules(t *testing.T) {
+	s := Selection{Sites: []Site{{Kept: true}, {Excluded: true}, {Kept: true}, {Excluded: true}}, Chosen: []Choice{{Index: 0}, {Index: 1}}}
+	assert.Equal(t, []role{kept, chosen, other, excluded}, s.roles())
+}
