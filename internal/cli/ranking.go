@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -46,6 +47,19 @@ func (r *result) printRanking(out *printer) {
 		out.printf("\nThe best subsets, proven:\n")
 	}
 	printSolutions(out, r.Solutions)
+}
+
+// othersText says what is proven of the subsets outside a list, from a bound on them.
+func othersText(rest number, singular bool) string {
+	switch {
+	case rest.Finite():
+		return "no other feasible subset is above " + upperText(rest)
+	case !math.IsInf(float64(rest), -1):
+		return "there is no bound on the others"
+	case singular:
+		return "any other feasible subset is singular"
+	}
+	return "no other subset is feasible"
 }
 
 // printSolutions shows each subset by how it differs from the first.

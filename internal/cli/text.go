@@ -103,6 +103,9 @@ func formatted[T ~float64](verb string, v T) string {
 func valueText[T ~float64](v T) string   { return formatted("%.6f", v) }
 func secondsText[T ~float64](v T) string { return formatted("%.3f", v) }
 
+// upperText is valueText rounded up, for a sentence that says that nothing is above it.
+func upperText(bound number) string { return valueText(math.Ceil(1e6*float64(bound)) / 1e6) }
+
 // gapText rounds up to three digits, so that no gap looks smaller than it is.
 func gapText[T ~float64](gap T) string {
 	text := formatted("%.3g", gap)

@@ -32,6 +32,7 @@ type verification struct {
 	measures
 	Solutions []solution `json:"solutions"`
 	Rest      number     `json:"rest"`
+	Singular  bool       `json:"singular"`
 	Nodes     int        `json:"nodes"`
 	Steps     int        `json:"steps"`
 	Seconds   float64    `json:"seconds"`
@@ -86,7 +87,7 @@ func (c *verifyCommand) verify(path, proofPath string) error {
 		return err
 	}
 	c.stage("verify")
-	v, err := mesp.Verify(c.ctx, in.Problem, io.MultiReader(&start, proof), mesp.VerifyOptions{Threads: c.threads})
+	v, err := mesp.Verify(c.ctx, in.Problem, rewound(proof, &start), mesp.VerifyOptions{Threads: c.threads})
 	if err != nil {
 		return err
 	}
@@ -122,11 +123,23 @@ func (in *instance) verification(v *mesp.Verification) *verification {
 		measures:    measure(in.Problem, best, v.Gap()),
 		Solutions:   in.solutions(v.Solutions),
 		Rest:        number(v.Rest),
+		Singular:    v.Singular,
 		Nodes:       v.Nodes,
 		Steps:       v.Steps,
 		Seconds:     v.Elapsed.Seconds(),
 		Notes:       append([]string{}, in.notes...),
 	}
+}
+
+// rewound returns the whole of a source whose start has been read. A file is better than a stream, which
+// the checker would have to copy.
+func rewound(source io.Reader, start *bytes.Buffer) io.Reader {
+	if file, ok := source.(io.Seeker); ok {
+		if _, err := file.Seek(0, io.SeekStart); err == nil {
+			return source
+		}
+	}
+	return io.MultiReader(start, source)
 }
 
 // openInput opens a file, or standard input for "-".
@@ -190,11 +203,7 @@ func (v *verification) print(out *printer, in *instance) {
 	out.table(rows)
 	out.printf("\nVerified: %s\n", v.meaning())
 	if len(v.Solutions) > 1 {
-		others := "no other subset is feasible"
-		if !math.IsInf(float64(v.Rest), -1) {
-			others = fmt.Sprintf("no other feasible subset is above %.6f", v.Rest)
-		}
-		out.printf("\nThese subsets are feasible, and %s:\n", others)
+		out.printf("\nThese subsets are feasible, and %s:\n", othersText(v.Rest, v.Singular))
 		printSolutions(out, v.Solutions)
 	}
 }
@@ -203,6 +212,8 @@ func (v *verification) meaning() string {
 	switch {
 	case v.Infeasible:
 		return "no subset satisfies the constraints."
+	case math.IsInf(float64(v.UpperBound), -1):
+		return "any subset that satisfies the constraints is singular."
 	case len(v.Selected) == 0 && !v.UpperBound.Finite():
 		return "the proof is well formed, but it claims no subset and no bound."
 	case len(v.Selected) == 0:

@@ -98,7 +98,7 @@ func (m *Matrix) Mend(repair bool) error {
 	if done.Repaired {
 		m.Notes = append(m.Notes, "repaired the matrix: "+what)
 	} else {
-		m.Notes = append(m.Notes, fmt.Sprintf("the matrix is indefinite only by rounding (%v): %s", m.Precision, what))
+		m.Notes = append(m.Notes, fmt.Sprintf("mended the matrix, which is indefinite only by rounding (%v): %s", m.Precision, what))
 	}
 	return nil
 }
