@@ -1,5 +1,6 @@
-// Generate writes sites.csv and readings.csv, the synthetic example network and a year of
-// synthetic readings from it. From the root of the repository:
+// Generate writes sites.csv, the synthetic example network, and a year of synthetic readings
+// from it, as readings.csv with a column per site and as daily.csv with a row per site and day.
+// From the root of the repository:
 //
 //	go run ./examples/generate
 package main
@@ -45,6 +46,9 @@ func generate(dir string) error {
 	if err := writeCSV(filepath.Join(dir, "sites.csv"), siteRows(net.Sites)); err != nil {
 		return err
 	}
+	if err := writeCSV(filepath.Join(dir, "daily.csv"), dailyRows(net.Names(), readings)); err != nil {
+		return err
+	}
 	return writeCSV(filepath.Join(dir, "readings.csv"), readingRows(net.Names(), readings))
 }
 
@@ -64,6 +68,19 @@ func readingRows(names []string, readings []synthetic.Reading) [][]string {
 			row = append(row, format(v, decimals))
 		}
 		rows = append(rows, row)
+	}
+	return rows
+}
+
+// dailyRows has no row for a missing reading, as in most agencies' files.
+func dailyRows(names []string, readings []synthetic.Reading) [][]string {
+	rows := [][]string{{"site", "date", "value"}}
+	for j, name := range names {
+		for _, reading := range readings {
+			if v := reading.Values[j]; !math.IsNaN(v) {
+				rows = append(rows, []string{name, reading.Date.Format(time.DateOnly), format(v, decimals)})
+			}
+		}
 	}
 	return rows
 }
