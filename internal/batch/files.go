@@ -9,13 +9,8 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/gofrs/flock"
-
 	"github.com/mesp-solver/mesp"
 )
-
-// ErrInUse is the cause of a refusal when a live process holds the file.
-var ErrInUse = errors.New("it is in use by another run")
 
 // refusal is an *mesp.InputError that keeps its cause.
 type refusal struct {
@@ -55,33 +50,11 @@ func decode[T any](text []byte, want stamp, into *T) error {
 }
 
 // Companions lists the files that a checkpoint at path keeps beside it.
-func Companions(path string) []string { return []string{lockPath(path), draftPath(path)} }
-
-func lockPath(path string) string  { return path + ".lock" }
-func draftPath(path string) string { return path + ".tmp" }
-
-// lock makes this process the one writer of path, until it unlocks or dies. The lock's file is never
-// removed: two processes could then hold locks on two files of the same name.
-func lock(path string) (*flock.Flock, error) {
-	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
-		return nil, refuse(path, errors.New("it is not a regular file"))
-	}
-	// NFS grants an exclusive lock only on a file that is open for writing.
-	l := flock.New(lockPath(path), flock.SetFlag(os.O_CREATE|os.O_RDWR), flock.SetPermissions(0o666))
-	switch locked, err := l.TryLock(); {
-	case err != nil:
-		return nil, refuse(lockPath(path), err)
-	case !locked:
-		return nil, refuse(path, ErrInUse)
-	}
-	// A folder that takes no new file is found now, and not at the first save.
-	if err := os.WriteFile(draftPath(path), nil, 0o666); err != nil {
-		_ = l.Unlock()
-		return nil, refuse(draftPath(path), err)
-	}
-	_ = os.Remove(draftPath(path))
-	return l, nil
+func Companions(path string) []string {
+	return []string{lockPath(path), recordLockPath(path), draftPath(path)}
 }
+
+func draftPath(path string) string { return path + ".tmp" }
 
 // resolve follows symbolic links, so that all names of a file share one lock and survive a rename.
 func resolve(path string) string {

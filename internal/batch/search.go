@@ -7,8 +7,6 @@ import (
 	"io/fs"
 	"os"
 
-	"github.com/gofrs/flock"
-
 	"github.com/mesp-solver/mesp"
 )
 
@@ -16,7 +14,7 @@ import (
 type Search struct {
 	problem *mesp.Problem
 	path    string
-	lock    *flock.Flock
+	lock    *fileLock
 	resume  *mesp.Checkpoint // nil for a new search
 	saved   *mesp.Checkpoint // the last that is on the disk
 	proof   *proofFile       // nil if none is recorded
@@ -136,6 +134,6 @@ func (s *Search) Close() {
 		s.proof.close()
 	}
 	if s.lock != nil {
-		_ = s.lock.Unlock()
+		s.lock.unlock()
 	}
 }

@@ -1,18 +1,14 @@
 package batch
 
 import (
+	"cmp"
 	"fmt"
-	"io"
 	"os"
-	"os/exec"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
-
-	"github.com/mesp-solver/mesp"
 )
 
 // Slurm submits the parts of a job folder as a job array, and a merge that waits for them.
@@ -24,6 +20,8 @@ type Slurm struct {
 	MaxRunning   int           // 0 for no limit
 	Warning      time.Duration // how long before its time limit a task saves and is requeued
 	SaveEvery    time.Duration
+
+	options []sbatchOption // Check makes them of Options
 }
 
 // Script is a batch script, and where it goes.
@@ -94,8 +92,23 @@ func (s *Slurm) logOption(pattern string) []string {
 }
 
 // command puts the user's options after the defaults, which they override, and before the essentials.
-func (s *Slurm) command(defaults, essentials []string, script Script) []string {
-	return slices.Concat([]string{"sbatch"}, defaults, s.Options, essentials, []string{"--parsable", script.Path})
+// The withheld options are left out, and so are the variables that stand for them.
+func (s *Slurm) command(defaults, withheld, essentials []string, script Script) []string {
+	var environment, options []string
+	for _, name := range withheld {
+		if _, set := os.LookupEnv(sbatchVariable(name)); set {
+			environment = append(environment, "-u", sbatchVariable(name))
+		}
+	}
+	if environment != nil {
+		environment = append([]string{"/usr/bin/env"}, environment...)
+	}
+	for _, o := range s.options {
+		if !slices.Contains(withheld, o.name) {
+			options = append(options, o.words...)
+		}
+	}
+	return slices.Concat(environment, []string{"sbatch"}, defaults, options, essentials, []string{"--parsable", script.Path})
 }
 
 // ArrayCommand returns the words that submit the parts.
@@ -105,73 +118,41 @@ func (s *Slurm) ArrayCommand() []string {
 		array += "%" + strconv.Itoa(s.MaxRunning)
 	}
 	defaults := append(s.logOption("part-%a.log"), "--job-name=mesp", "--nodes=1", "--requeue", fmt.Sprintf("--signal=B:USR1@%d", s.Warning/time.Second))
-	return s.command(defaults, []string{array}, s.Scripts()[0])
+	return s.command(defaults, keptFromArray, []string{array}, s.Scripts()[0])
 }
 
 // MergeCommand returns the words that submit the merge, to run after the array job if there is one.
-func (s *Slurm) MergeCommand(array string) []string {
-	essentials := []string{"--cpus-per-task=1"}
-	if array != "" {
-		essentials = append(essentials, "--dependency=afterany:"+array)
+func (s *Slurm) MergeCommand(array string) []string { return s.mergeCommand(queuedJob{number: array}) }
+
+func (s *Slurm) mergeCommand(array queuedJob) []string {
+	essentials := []string{"--nodes=1", "--ntasks=1", "--cpus-per-task=1"}
+	if array.number != "" {
+		essentials = append(essentials, "--dependency=afterany:"+array.number)
 	}
-	return s.command(append(s.logOption("merge.log"), "--job-name=mesp-merge", "--nodes=1"), essentials, s.Scripts()[1])
+	if array.cluster != "" {
+		essentials = append(essentials, "--clusters="+array.cluster)
+	}
+	return s.command(append(s.logOption("merge.log"), "--job-name=mesp-merge"), keptFromMerge, essentials, s.Scripts()[1])
 }
 
-// Check finds, before any work is done, what would keep Submit from working.
-func (s *Slurm) Check(dryRun bool) error {
-	for i, option := range s.Options {
-		name, _, _ := strings.Cut(option, "=")
-		if name == "--array" || name == "--wrap" || name == "--test-only" || strings.HasPrefix(name, "-a") || name == "--" {
-			return &mesp.InputError{Message: fmt.Sprintf("the sbatch option %s cannot be passed on: submit makes the array and its script", name)}
-		}
-		if !strings.HasPrefix(option, "-") && (i == 0 || !strings.HasPrefix(s.Options[i-1], "-") || strings.Contains(s.Options[i-1], "=")) {
-			return &mesp.InputError{Message: fmt.Sprintf("%q is not an option of sbatch", option)}
+// setting returns what the user gave for an option of sbatch, in words or else in the environment.
+func (s *Slurm) setting(name string) (value string, given bool) {
+	for _, o := range slices.Backward(s.options) {
+		if o.name == name {
+			return o.value, true
 		}
 	}
-	if _, err := exec.LookPath("sbatch"); err != nil && !dryRun {
-		return fmt.Errorf("submit needs Slurm; split, solve --job and merge work without it: %w", err)
-	}
-	return nil
+	return os.LookupEnv(sbatchVariable(name))
 }
 
-// Submit writes the scripts and submits them. It returns the numbers of the jobs that Slurm accepted,
-// even with an error. Warnings of sbatch go to log.
-func (s *Slurm) Submit(log io.Writer) (array, merge string, err error) {
-	if err := os.MkdirAll(filepath.Join(s.Dir, "logs"), 0o777); err != nil {
-		return "", "", err
-	}
-	for _, script := range s.Scripts() {
-		if err := replace(script.Path, func(w io.Writer) error { _, err := io.WriteString(w, script.Text); return err }); err != nil {
-			return "", "", err
-		}
-	}
-	if len(s.Parts) > 0 {
-		if array, err = sbatch(s.ArrayCommand(), log); err != nil {
-			return "", "", fmt.Errorf("%w\nThe job folder is ready; to try again: submit --job %s", err, quote(s.Dir))
-		}
-	}
-	if merge, err = sbatch(s.MergeCommand(array), log); err != nil {
-		err = fmt.Errorf("%w\nThe merge was not submitted; when the parts are done, run: merge %s", err, quote(s.Dir))
-	}
-	return array, merge, err
+// clusters lists those that the user has asked for in place of the local one.
+func (s *Slurm) clusters() string {
+	list, _ := s.setting("clusters")
+	return cmp.Or(list, os.Getenv("SLURM_CLUSTERS"))
 }
 
-// jobNumber matches the answer of sbatch --parsable, which may add the cluster's name.
-var jobNumber = regexp.MustCompile(`(?m)^(\d+)(;.*)?$`)
-
-// sbatch is not interrupted: a job might be accepted whose number nobody learns.
-func sbatch(words []string, log io.Writer) (string, error) {
-	var complaints strings.Builder
-	command := exec.Command(words[0], words[1:]...)
-	command.Stderr = &complaints
-	out, err := command.Output()
-	if err != nil {
-		return "", fmt.Errorf("sbatch failed (%w): %s", err, strings.TrimSpace(complaints.String()))
-	}
-	_, _ = io.WriteString(log, complaints.String())
-	match := jobNumber.FindSubmatch(out)
-	if match == nil {
-		return "", fmt.Errorf("sbatch gave no job number: %q", out)
-	}
-	return string(match[1]), nil
+// waits reports whether the merge's sbatch returns only when its job has ended.
+func (s *Slurm) waits() bool {
+	_, given := s.setting("wait")
+	return given
 }

@@ -62,7 +62,7 @@ func CreateJob(ctx context.Context, dir string, p *mesp.Problem, d Description, 
 	if err == nil {
 		return j, nil
 	}
-	for _, name := range append([]string{problemName}, jobFolders...) {
+	for _, name := range append([]string{problemName, lockPath(manifestName), recordLockPath(manifestName)}, jobFolders...) {
 		_ = os.RemoveAll(filepath.Join(dir, name))
 	}
 	if made {
@@ -72,7 +72,13 @@ func CreateJob(ctx context.Context, dir string, p *mesp.Problem, d Description, 
 }
 
 func (j *Job) fill(ctx context.Context, parts, threads int) error {
-	err := replace(filepath.Join(j.Dir, problemName), func(w io.Writer) error { return WriteProblem(w, j.Problem) })
+	// A file system without locks is found now, and not by every part.
+	l, err := lock(filepath.Join(j.Dir, manifestName))
+	if err != nil {
+		return err
+	}
+	defer l.unlock()
+	err = replace(filepath.Join(j.Dir, problemName), func(w io.Writer) error { return WriteProblem(w, j.Problem) })
 	if err != nil {
 		return err
 	}
@@ -122,7 +128,7 @@ func (j *Job) Split(ctx context.Context, k, parts, threads int) (numbers []int, 
 	if err != nil {
 		return nil, err
 	}
-	defer func() { _ = l.Unlock() }()
+	defer l.unlock()
 	if err := j.refresh(); err != nil {
 		return nil, err
 	}

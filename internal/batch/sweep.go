@@ -11,8 +11,6 @@ import (
 	"os"
 	"slices"
 
-	"github.com/gofrs/flock"
-
 	"github.com/mesp-solver/mesp"
 )
 
@@ -36,7 +34,7 @@ type sweepState struct {
 // Sweep is the checkpoint of a sweep: the rows that are done, and the search in progress.
 type Sweep struct {
 	path  string
-	lock  *flock.Flock
+	lock  *fileLock
 	state sweepState
 }
 
@@ -50,7 +48,7 @@ func OpenSweep(path string, p *mesp.Problem, sizes []int, settings Settings) (*S
 	}
 	state, err := readSweep(path, p.Fingerprint(), sizes, settings)
 	if err != nil {
-		_ = l.Unlock()
+		l.unlock()
 		return nil, err
 	}
 	return &Sweep{path, l, *state}, nil
@@ -152,4 +150,4 @@ func (s *Sweep) Save() error {
 }
 
 // Close releases the lock. It does not save.
-func (s *Sweep) Close() { _ = s.lock.Unlock() }
+func (s *Sweep) Close() { s.lock.unlock() }

@@ -124,7 +124,12 @@ func TestSlurm(t *testing.T) {
 	matrix, search, sweep := network(t, 30), temporary(t, `it's 100%j "a" $job`), temporary(t, "sweep")
 	succeed(t, "split _ --parts 2 --out _ "+weak, matrix, search)
 	caught := hold(t, search)
-	jobs := decoded[submission](t, succeed(t, "submit --job _ --json -- --time=30 --cpus-per-task=1", search).stdout)
+	t.Setenv("SBATCH_ARRAY_INX", "1-3")
+	jobs := decoded[submission](t, succeed(t, "submit --job _ --json -- --time=30 --cpus-per-task=1 --qui", search).stdout)
+	merge, err := tool("squeue", "-h", "-j", *jobs.MergeJob, "-o", "%i %C")
+	require.NoError(t, err, merge)
+	assert.Equal(t, *jobs.MergeJob+" 1", merge, "the merge is one job of one CPU")
+	refused(t, "MaxArraySize of 1001", "submit _ -s 8 --parts 1001 --out _", matrix, sweep)
 	release := caught()
 
 	task, log := *jobs.ArrayJob+"_1", filepath.Join(search, "logs", "part-1.log")

@@ -111,6 +111,7 @@ func (a *app) planJob(path string, own *splitFlags) (in *instance, d batch.Descr
 
 func (a *app) createJob(in *instance, d batch.Description, own *splitFlags) (*batch.Job, error) {
 	a.stage("split")
+	a.warnOfLocks(own.out)
 	j, err := batch.CreateJob(a.ctx, own.out, in.Problem, d, own.parts, a.threads)
 	if err == nil && len(j.Working()) < own.parts {
 		a.note("there is work for only %d of the %s; the others have nothing to do", len(j.Working()), count(own.parts, "part"))

@@ -3,6 +3,7 @@ package cli
 import (
 	"os"
 	"path/filepath"
+	"slices"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -75,8 +76,9 @@ func (a *app) submit(args []string, own *submitFlags) (err error) {
 	if s.Program, err = os.Executable(); err != nil {
 		return err
 	}
-	if s.SaveEvery = a.saveEvery; a.job != "" {
-		err = a.submitExisting(s)
+	s.SaveEvery = a.saveEvery
+	if a.job != "" {
+		err = a.submitExisting(s, own.dryRun)
 	} else {
 		err = a.submitNew(args[0], own)
 	}
@@ -99,23 +101,37 @@ func (a *app) submit(args []string, own *submitFlags) (err error) {
 	return err
 }
 
-func (a *app) submitExisting(s *batch.Slurm) error {
+func (a *app) submitExisting(s *batch.Slurm, dryRun bool) error {
 	j, err := a.openJob("dry-run", "max-running", "save-before", "checkpoint-every")
 	if err != nil {
 		return err
 	}
 	s.Dir, s.Sweep, s.Proof = j.Dir, j.IsSweep(), j.Proof
 	s.Parts, err = j.Left()
-	return err
+	if err != nil || dryRun || len(s.Parts) == 0 {
+		return err
+	}
+	if err := j.CheckLocks(); err != nil {
+		return err
+	}
+	a.warnOfLocks(j.Dir)
+	advice := "Run these parts with " + batch.PartCommand(s.Sweep) + " --job --part K in jobs of your own, or make a new job of fewer parts"
+	return s.CheckArray(len(s.Parts), slices.Max(s.Parts), advice)
 }
 
 func (a *app) submitNew(path string, own *submitFlags) error {
+	s := &own.slurm
+	if !own.dryRun {
+		if err := s.CheckArray(own.parts, own.parts, "Ask for fewer --parts"); err != nil {
+			return err
+		}
+	}
 	in, d, err := a.planJob(path, &own.splitFlags)
 	if err != nil {
 		return err
 	}
-	s := &own.slurm
-	if s.Dir, s.Sweep, s.Proof = own.out, own.sweep, d.Proof; own.dryRun {
+	s.Dir, s.Sweep, s.Proof = own.out, own.sweep, d.Proof
+	if own.dryRun {
 		a.note("nothing is split in a dry run, so there may be work for fewer parts than it shows")
 		for k := range own.parts {
 			s.Parts = append(s.Parts, k+1)
@@ -129,13 +145,20 @@ func (a *app) submitNew(path string, own *submitFlags) error {
 	return err
 }
 
+func (a *app) warnOfLocks(dir string) {
+	if warning := batch.LockWarning(dir); warning != "" {
+		a.note("%s", warning)
+	}
+}
+
 func (a *app) printDryRun(s *batch.Slurm) {
 	out := submission{Job: s.Dir, Parts: append([]int{}, s.Parts...), Commands: [][]string{s.MergeCommand("")}, Scripts: map[string]string{}}
 	if len(s.Parts) > 0 {
 		out.Commands = [][]string{s.ArrayCommand(), s.MergeCommand("ARRAY_JOB")}
 	}
 	for _, script := range s.Scripts() {
-		if out.Scripts[script.Path] = script.Text; !a.json {
+		out.Scripts[script.Path] = script.Text
+		if !a.json {
 			a.out.printf("==> %s\n%s\n\n", plain(script.Path), plainLines(script.Text))
 		}
 	}
