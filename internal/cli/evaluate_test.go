@@ -98,7 +98,7 @@ func TestPercentagesClaimNoMoreThanIsSo(t *testing.T) {
 	for efficiency, want := range map[number]string{1: "100%", 0.99999: "99.99%", 0.87659: "87.65%", 1e-9: "0%"} {
 		assert.Equal(t, want, efficiencyText(efficiency))
 	}
-	for share, want := range map[number]string{1: "100%", 0.99999: "99.9%", 0.5: "50%", number(math.NaN()): "-"} {
+	for share, want := range map[number]string{1: "100%", 0.99999: "99.9%", 0.5: "50.0%", number(math.NaN()): "-"} {
 		assert.Equal(t, want, percentText(share))
 	}
 }

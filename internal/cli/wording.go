@@ -96,12 +96,12 @@ func efficiencyText(efficiency number) string {
 	return strconv.FormatFloat(math.Floor(1e4*float64(efficiency))/100, 'f', -1, 64) + "%"
 }
 
-// percentText has three digits, and says 100% only of the whole.
+// percentText has one decimal, and says 100% only of the whole.
 func percentText(share number) string {
-	if share < 1 {
-		share = min(share, 0.999)
+	if share == 1 {
+		return "100%"
 	}
-	return formatted("%.3g%%", 100*share)
+	return formatted("%.1f%%", 100*min(share, 0.999))
 }
 
 // cardRows lays cards out for printer.table.

@@ -27,7 +27,8 @@ func (l LinePlot) bars() Figure {
 		}
 		b := bar{row: -float64(len(all)), length: series.Points[0].Y, color: seriesMark(i).Color}
 		length.add(b.length)
-		all, names = append(all, b), append(names, plot.Tick{Value: b.row, Label: label(series.Name) + " "})
+		all = append(all, b)
+		names = append(names, plot.Tick{Value: b.row, Label: label(series.Name) + " "})
 	}
 	paint := func(c draw.Canvas) {
 		p := newPlot(l.YLabel, "")

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"html/template"
+	"image"
 	"io"
 	"path/filepath"
 	"strings"
@@ -108,6 +109,18 @@ func (c pdfCanvas) FillString(face font.Face, at vg.Point, text string) {
 		coded = append(coded, b)
 	}
 	c.Canvas.FillString(face, at, string(coded))
+}
+
+// DrawImage mirrors the image, which vgpdf would draw upside down.
+func (c pdfCanvas) DrawImage(frame vg.Rectangle, picture image.Image) {
+	bounds := picture.Bounds()
+	mirrored := image.NewNRGBA(bounds)
+	for y := bounds.Min.Y; y < bounds.Max.Y; y++ {
+		for x := bounds.Min.X; x < bounds.Max.X; x++ {
+			mirrored.Set(x, bounds.Min.Y+bounds.Max.Y-1-y, picture.At(x, y))
+		}
+	}
+	c.Canvas.DrawImage(frame, mirrored)
 }
 
 // printable returns text as one line of valid UTF-8 without the characters that XML forbids.

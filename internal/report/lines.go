@@ -44,7 +44,8 @@ func (l LinePlot) figure(width vg.Length) Figure {
 	for i, series := range l.Series {
 		c := curve{Series: series, mark: seriesMark(i), runs: splitRuns(series.Points, &x, &y)}
 		if len(c.runs) > 0 {
-			curves, keys = append(curves, c), append(keys, key{series.Name, c.mark})
+			curves = append(curves, c)
+			keys = append(keys, key{series.Name, c.mark})
 		}
 	}
 	if l.FromZero && !l.LogY {

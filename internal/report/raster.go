@@ -79,7 +79,7 @@ func (r *raster) add(at vg.Point, variance float64, excluded bool) {
 // image is clear where no site reaches, and grey where most are excluded.
 func (r *raster) image(shades shading) image.Image {
 	const unshaded, mostlyExcluded, firstShade = 1, 2, 3
-	colors := slices.Concat([]color.Color{color.Transparent, faint, veil}, shadeColors)
+	colors := slices.Concat([]color.Color{color.NRGBA{0xff, 0xff, 0xff, 0}, faint, veil}, shadeColors)
 	picture := image.NewPaletted(image.Rect(0, 0, r.width, r.height), colors)
 	for i, c := range r.cells {
 		switch {

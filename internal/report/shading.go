@@ -79,7 +79,7 @@ func (s shading) drawScale(c draw.Canvas) {
 	if s.capped {
 		top += " or more"
 	}
-	at := vg.Point{X: c.Max.X - margin, Y: c.Max.Y - fromTop}
+	at := vg.Point{X: c.Max.X - 3*margin, Y: c.Max.Y - fromTop}
 	c.FillText(style, at.Add(vg.Point{Y: 1}), top)
 	right := at.X - style.Width(top) - space
 	left := right - step*shadeCount
@@ -87,5 +87,6 @@ func (s shading) drawScale(c draw.Canvas) {
 	for i, shade := range shadeColors {
 		c.StrokeLine2(draw.LineStyle{Color: shade, Width: thickness}, left+step*vg.Length(i), at.Y, right, at.Y)
 	}
-	c.FillText(style, vg.Point{X: left - space, Y: at.Y + 1}, "variance left:  0")
+	c.FillText(style, vg.Point{X: left - space, Y: at.Y + 1}, "0")
+	c.FillText(style, vg.Point{X: left - 5*space, Y: at.Y + 1}, "variance left")
 }

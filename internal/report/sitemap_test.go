@@ -1,11 +1,13 @@
 package report
 
 import (
-	"bytes"
 	"image"
 	"image/png"
 	"math"
 	"math/rand/v2"
+	"os"
+	"os/exec"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -23,27 +25,42 @@ func gridSelection(side int, left func(x, y float64) float64) Selection {
 	return s
 }
 
-func TestMapIsDarkWhereVarianceIsLeft(t *testing.T) {
-	northEast := func(x, y float64) float64 { return math.Floor(2*x) * math.Floor(2*y) }
-	for _, side := range []int{10, 100} { // marks, and a raster
-		var file bytes.Buffer
-		require.NoError(t, gridSelection(side, northEast).mapFigure().Write(&file, PNG))
-		picture, err := png.Decode(&file)
-		require.NoError(t, err)
-		// The legend's scale is in the top eighth.
-		size := picture.Bounds().Size()
-		var darkest image.Rectangle
-		for y := size.Y / 8; y < size.Y; y += 4 {
-			for x := 0; x < size.X; x += 4 {
-				if picture.At(x, y) == shadeColors[shadeCount-1] {
-					darkest = darkest.Union(image.Rect(x, y, x+1, y+1))
-				}
+func northEast(x, y float64) float64 { return math.Floor(2*x) * math.Floor(2*y) }
+
+// assertDarkInTheNorthEast looks at a PNG of a map.
+func assertDarkInTheNorthEast(t *testing.T, file string) {
+	t.Helper()
+	picture, err := png.Decode(strings.NewReader(file))
+	require.NoError(t, err)
+	size := picture.Bounds().Size()
+	var darkest image.Rectangle
+	for y := size.Y / 8; y < size.Y; y += 4 { // from below the legend's scale
+		for x := 0; x < size.X; x += 4 {
+			if picture.At(x, y) == shadeColors[shadeCount-1] {
+				darkest = darkest.Union(image.Rect(x, y, x+1, y+1))
 			}
 		}
-		assert.Greater(t, darkest.Dx(), size.X/5, side)
-		assert.Greater(t, darkest.Min.X, size.X/2, side)
-		assert.Less(t, darkest.Max.Y, size.Y*6/10, side)
 	}
+	assert.Greater(t, darkest.Dx(), size.X/5)
+	assert.Greater(t, darkest.Min.X, size.X/2)
+	assert.Less(t, darkest.Max.Y, size.Y*6/10)
+}
+
+func TestMapIsDarkWhereVarianceIsLeft(t *testing.T) {
+	for _, side := range []int{10, 100} { // marks, and a raster
+		assertDarkInTheNorthEast(t, encode(t, gridSelection(side, northEast).mapFigure(), PNG))
+	}
+}
+
+func TestRasterIsUprightInAPDF(t *testing.T) {
+	if _, err := exec.LookPath("pdftoppm"); err != nil && os.Getenv("MESP_REQUIRE_TOOLS") != "1" {
+		t.Skip("skipped: pdftoppm is not on PATH")
+	}
+	render := exec.CommandContext(t.Context(), "pdftoppm", "-png", "-r", "72", "-")
+	render.Stdin = strings.NewReader(encode(t, gridSelection(100, northEast).mapFigure(), PDF))
+	picture, err := render.Output()
+	require.NoError(t, err)
+	assertDarkInTheNorthEast(t, string(picture))
 }
 
 func TestAMillionSitesMakeASmallPage(t *testing.T) {
