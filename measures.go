@@ -5,8 +5,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-
-	"github.com/mesp-solver/mesp/covariance"
 )
 
 // This file holds the measures of a design that depend on what is maximised.
@@ -30,7 +28,7 @@ func (p *Problem) explained(remaining []float64) float64 {
 		return math.NaN()
 	}
 	variances := make([]float64, p.N())
-	p.source().Diagonal(variances)
+	p.Source().Diagonal(variances)
 	largest := floats.Max(variances) // the sums themselves may overflow
 	var left, total float64
 	for j, variance := range variances {
@@ -56,5 +54,3 @@ func (p *Problem) rankSites(e *Evaluation) {
 		e.AddsMost = best
 	}
 }
-
-func (p *Problem) source() covariance.Source { return covariance.NewDense(p.Covariance()) }

@@ -29,7 +29,7 @@ func (p *Problem) RemainingVariances(subset []int) []float64 {
 	if !p.inRange(subset) {
 		return nil
 	}
-	return remainingVariances(p.source(), subset)
+	return remainingVariances(p.Source(), subset)
 }
 
 func remainingVariances(c covariance.Source, subset []int) []float64 {

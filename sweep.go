@@ -6,6 +6,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/mesp-solver/mesp/internal/bound"
 	"github.com/mesp-solver/mesp/internal/instance"
 )
 
@@ -15,6 +16,32 @@ type SweepOptions struct {
 	BoundOptions
 	// Row receives each result as soon as those before it are done. An error ends the sweep.
 	Row func(*BoundResult) error
+}
+
+// UsesIpopt reports whether these options make a sweep use Ipopt, whose solves take turns within a process.
+func (o SweepOptions) UsesIpopt() bool {
+	_, err := o.resolve(Newton)
+	return err == nil && o.Solver == Ipopt
+}
+
+// ComparedBounds lists what the paper's plots compare: its bounds and their mixes in pairs, as far as they
+// apply and are affordable at some s. It is nil if that leaves nothing to compare.
+func (p *Problem) ComparedBounds() []string {
+	kinds := p.objective.Bounds().Shown(p.N(), 1, true)
+	if bound.Mix(kinds).Complementary() && p.Rank() < p.N() {
+		kinds = kinds.Where(func(k *bound.Kind) bool { return !k.Complementary })
+	}
+	if len(kinds) < 2 {
+		return nil
+	}
+	names := kinds.Names()
+	mixable := kinds.Where(func(k *bound.Kind) bool { return k.Direct == nil })
+	for i, first := range mixable {
+		for _, second := range mixable[i+1:] {
+			names = append(names, bound.Mix{first, second}.String())
+		}
+	}
+	return names
 }
 
 // Sweep computes bounds for each of sizes, in parallel and with warm starts. If ctx ends, it returns

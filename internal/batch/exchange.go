@@ -37,7 +37,8 @@ func (j *Job) Exchange(k int) func([]mesp.Solution) [][]int {
 			text, _ := os.ReadFile(filepath.Join(filepath.Dir(own), entry.Name()))
 			for _, subset := range parseSolutions(text, j.Problem) {
 				if key := fmt.Sprint(subset); !seen[key] {
-					seen[key], news = true, append(news, subset)
+					seen[key] = true
+					news = append(news, subset)
 				}
 			}
 		}

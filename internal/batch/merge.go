@@ -119,7 +119,8 @@ func (j *Job) Rows() (rows []json.RawMessage, survey Survey) {
 		sizes := j.shard(k)
 		state, err := readSweep(j.checkpointPath(k), j.Fingerprint, sizes, j.Settings)
 		if err != nil {
-			survey.Missing, survey.Damage = append(survey.Missing, k), append(survey.Damage, err)
+			survey.Missing = append(survey.Missing, k)
+			survey.Damage = append(survey.Damage, err)
 			continue
 		}
 		for i, row := range state.Rows {

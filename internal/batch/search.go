@@ -92,7 +92,8 @@ func (s *Search) Resumed() *mesp.Checkpoint { return s.resume }
 // Solve is mesp.Solve, with the checkpoint and the proof in their files. A finished checkpoint is not
 // written again.
 func (s *Search) Solve(ctx context.Context, o mesp.SolveOptions) (*mesp.Result, error) {
-	if s.connect(&o); s.resume == nil || s.resume.Open() > 0 {
+	s.connect(&o)
+	if s.resume == nil || s.resume.Open() > 0 {
 		o.Save = func(c *mesp.Checkpoint) error { return s.save(s.path, c) }
 	}
 	r, err := mesp.Solve(ctx, s.problem, o)
@@ -103,7 +104,8 @@ func (s *Search) Solve(ctx context.Context, o mesp.SolveOptions) (*mesp.Result, 
 }
 
 func (s *Search) connect(o *mesp.SolveOptions) {
-	if o.Resume = s.resume; s.proof != nil {
+	o.Resume = s.resume
+	if s.proof != nil {
 		o.Proof = s.proof
 	}
 }

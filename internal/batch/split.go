@@ -146,7 +146,8 @@ func (j *Job) Split(ctx context.Context, k, parts, threads int) (numbers []int, 
 	}
 	j.Parts[k] = divided
 	for range made {
-		numbers, j.Parts = append(numbers, len(j.Parts)), append(j.Parts, working)
+		numbers = append(numbers, len(j.Parts))
+		j.Parts = append(j.Parts, working)
 	}
 	return numbers, j.commit()
 }

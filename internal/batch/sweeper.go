@@ -95,7 +95,7 @@ func (w *Sweeper) bound(ctx context.Context, sizes []int) error {
 // workerPool returns nil if this process can use all the threads by itself, or must, to keep one log.
 func (w *Sweeper) workerPool(rows int) *workerPool {
 	e := w.Engine
-	ipopt := e.Solver == mesp.Ipopt || e.Solver == "" && (e.Paper || e.Hessian == mesp.HessianBFGS || len(e.IpoptOptions) > 0)
+	ipopt := mesp.SweepOptions{BoundOptions: w.Settings.BoundOptions(e)}.UsesIpopt()
 	workers := min(e.Threads, rows)
 	if !ipopt || workers < 2 || e.IpoptLog != nil {
 		return nil

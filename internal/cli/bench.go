@@ -128,7 +128,7 @@ func (c *benchCommand) run(args []string) error {
 		c.settings.Tolerance = benchTolerance
 	}
 	out := &benchResult{
-		Build:     c.build(),
+		Build:     thisBuild(c.threads),
 		Source:    in.source,
 		N:         in.N(),
 		Tolerance: c.settings.Tolerance,
@@ -139,7 +139,7 @@ func (c *benchCommand) run(args []string) error {
 	c.stage("bench")
 	table := c.tableOutput()
 	if !c.json {
-		c.printBuild(out.Build)
+		out.Build.print(c.out)
 	}
 	table.printf("\n%s, n = %d, tolerance %g. Seconds (certified duality gap; * is above the tolerance).\n", plain(in.source), in.N(), out.Tolerance)
 	for _, bound := range c.settings.Bounds {

@@ -125,7 +125,7 @@ func (c *fixCommand) checkReduced(in *instance, path string) (constraints string
 	if path != "" && !csv && !strings.EqualFold(extension, ".mat") {
 		return "", usagef("--reduced is %q; give a name that ends in .mat or .csv", path)
 	}
-	if _, b := in.Constraints(); csv && len(b) > 0 {
+	if csv && in.ConstraintCount() > 0 {
 		constraints = strings.TrimSuffix(path, extension) + "-constraints" + extension
 	}
 	return constraints, c.files.check(path, constraints)

@@ -35,8 +35,13 @@ type information struct {
 	Notes        []string `json:"notes"`
 }
 
-func (a *app) infoCommand() *cobra.Command {
-	var spectrum bool
+type infoCommand struct {
+	*app
+	spectrum bool
+}
+
+func newInfoCommand(a *app) *cobra.Command {
+	c := &infoCommand{app: a}
 	command := &cobra.Command{
 		Use:   "info FILE",
 		Short: "Show how a file is read: order, rank, condition",
@@ -45,33 +50,34 @@ definiteness are judged on the correlation scale, at the precision of the file.`
 		Example: `  mesp-ipopt info covariance.mat
   mesp-ipopt info readings.csv --observations --sites sites.csv`,
 		Args: arguments("FILE"),
-		RunE: a.action(func(args []string) error { return a.info(args[0], spectrum) }),
+		RunE: a.action(c.run),
 	}
-	command.Flags().BoolVar(&spectrum, "spectrum", false, fmt.Sprintf("compute the eigenvalues even above order %d", input.LargeOrder))
+	command.Flags().BoolVar(&c.spectrum, "spectrum", false, fmt.Sprintf("compute the eigenvalues even above order %d", input.LargeOrder))
 	command.Flags().StringVarP(&a.input.sizes, "size", "s", "", "also check that `S` sites can be asked for")
 	a.addInputFlags(command.Flags())
 	return command
 }
 
-func (a *app) info(path string, spectrum bool) error {
-	if err := a.checkFiles(nil, path); err != nil {
+func (c *infoCommand) run(args []string) error {
+	path := args[0]
+	if err := c.checkFiles(nil, path); err != nil {
 		return err
 	}
-	in, err := a.read(path)
+	in, err := c.read(path)
 	if err != nil {
 		return err
 	}
-	out, err := abandonable(a.ctx, func() (*information, error) { return describeInput(in, spectrum) })
+	out, err := abandonable(c.ctx, func() (*information, error) { return describeInput(in, c.spectrum) })
 	if err != nil {
 		return err
 	}
-	if a.json {
-		printJSON(a.out, out)
+	if c.json {
+		printJSON(c.out, out)
 	} else {
-		a.printInformation(out)
+		out.print(c.out)
 	}
-	if a.given("size") {
-		s, err := parseSize(a.input.sizes)
+	if c.given("size") {
+		s, err := parseSize(c.input.sizes)
 		if err == nil {
 			_, err = in.Problem(s)
 		}
@@ -116,7 +122,7 @@ func describeInput(in *input.Input, wantSpectrum bool) (*information, error) {
 	return out, nil
 }
 
-func (a *app) printInformation(in *information) {
+func (in *information) print(out *printer) {
 	rows := [][]string{{"File", in.Path}, {"Format", in.Format}, {"Precision", in.Precision}, {"Order", strconv.Itoa(in.N)}}
 	add := func(label, value string) {
 		if value != "" && value != "0" {
@@ -146,7 +152,7 @@ func (a *app) printInformation(in *information) {
 	for _, note := range in.Notes {
 		add("Note", note)
 	}
-	a.out.table(rows)
+	out.table(rows)
 }
 
 func abridge(list []string) string {

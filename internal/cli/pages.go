@@ -41,6 +41,9 @@ func selectionPage(header report.Header, in *instance, r *result, remaining []fl
 		Sites:      pageSites(in, remaining),
 		Geographic: in.sites.Geographic,
 	}
+	if len(r.Solutions) > 0 {
+		page.Ranking = r.rankingText() + "."
+	}
 	for k, j := range fromZero(r.Selected) {
 		page.Chosen = append(page.Chosen, report.Choice{Index: j, Variance: in.variance(j), ConditionalVariance: float64(r.Variances[k])})
 	}

@@ -12,6 +12,9 @@ import (
 // ranking is the part of a result that --top adds.
 type ranking struct {
 	Solutions []solution `json:"solutions,omitzero"`
+	// Rest bounds the other feasible subsets, and Singular says that some of those are singular.
+	Rest     *number `json:"rest,omitempty"`
+	Singular *bool   `json:"singular,omitempty"`
 
 	within float64 // how far above the last of Solutions another subset may be
 }
@@ -22,8 +25,17 @@ type solution struct {
 	Value    number   `json:"value"`
 }
 
+// ranking takes the gap that was asked for, or 0. A resumed search may have had a wider one, which shows in
+// its Rest.
 func (in *instance) ranking(r *mesp.Result, gap float64) ranking {
-	return ranking{Solutions: in.solutions(r.Solutions), within: gap}
+	list := ranking{Solutions: in.solutions(r.Solutions), Rest: new(number(r.Rest)), Singular: &r.Singular}
+	if gap > math.SmallestNonzeroFloat64 { // which stands for --gap 0
+		list.within = gap
+	}
+	if len(r.Solutions) > 0 {
+		list.within = max(list.within, r.Rest-r.Solutions[len(r.Solutions)-1].Value)
+	}
+	return list
 }
 
 func (in *instance) solutions(from []mesp.Solution) []solution {
@@ -35,18 +47,22 @@ func (in *instance) solutions(from []mesp.Solution) []solution {
 }
 
 func (r *result) printRanking(out *printer) {
-	if len(r.Solutions) == 0 {
-		return
+	if len(r.Solutions) > 0 {
+		out.printf("\n%s:\n", r.rankingText())
+		printSolutions(out, r.Solutions)
 	}
+}
+
+// rankingText says what is proven of the list of solutions.
+func (r *result) rankingText() string {
+	heading := "The best subsets, proven"
 	switch {
 	case r.Status != mesp.StatusOptimal:
-		out.printf("\nThe best subsets found, not proven to be the best:\n")
+		heading = "The best subsets found, not proven to be the best"
 	case r.within > 0:
-		out.printf("\nThe best subsets, proven within %s:\n", gapText(r.within))
-	default:
-		out.printf("\nThe best subsets, proven:\n")
+		heading += " within " + gapText(r.within)
 	}
-	printSolutions(out, r.Solutions)
+	return heading + "; " + othersText(*r.Rest, *r.Singular)
 }
 
 // othersText says what is proven of the subsets outside a list, from a bound on them.

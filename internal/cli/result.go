@@ -103,11 +103,10 @@ func (in *instance) unmeasured(r *mesp.Result) *result {
 }
 
 func (in *instance) describe() string {
-	_, b := in.Constraints()
 	keep, exclude := in.Fixed()
 	text := fmt.Sprintf("%d of %d sites", in.S(), in.N())
-	if len(b) > 0 {
-		text += ", " + count(len(b), "side constraint")
+	if rows := in.ConstraintCount(); rows > 0 {
+		text += ", " + count(rows, "side constraint")
 	}
 	if len(keep) > 0 {
 		text += fmt.Sprintf(", %d kept", len(keep))

@@ -177,6 +177,9 @@ func (r *result) printLines(out *printer) {
 	for _, s := range r.Solutions[min(1, len(r.Solutions)):] {
 		printLine(out, optimumLayout, "", "", valueText(s.Value), "", "", "", "", "", s.sites())
 	}
+	if r.Rest != nil && r.Rest.Finite() {
+		printLine(out, optimumLayout, "", "", "", upperText(*r.Rest), "", "", "", "", "any other subset")
+	}
 }
 
 func (*result) csvHeader() []string {

@@ -14,12 +14,6 @@ import (
 // longestWarning is the most that sbatch --signal takes.
 const longestWarning = 65535 * time.Second
 
-type submitFlags struct {
-	splitFlags
-	slurm  batch.Slurm
-	dryRun bool
-}
-
 // submission is the JSON of submit. There is no array if no part is left to run, and a dry run has no jobs.
 type submission struct {
 	Job      string            `json:"job"`
@@ -30,8 +24,15 @@ type submission struct {
 	Scripts  map[string]string `json:"scripts,omitempty"`
 }
 
-func (a *app) submitCommand() *cobra.Command {
-	own := submitFlags{slurm: batch.Slurm{Warning: 2 * time.Minute}}
+type submitCommand struct {
+	*app
+	own    splitFlags
+	slurm  batch.Slurm
+	dryRun bool
+}
+
+func newSubmitCommand(a *app) *cobra.Command {
+	c := &submitCommand{app: a, slurm: batch.Slurm{Warning: 2 * time.Minute}}
 	command := &cobra.Command{
 		Use:   "submit FILE -s S --parts N --out FOLDER [-- SBATCH OPTIONS]",
 		Short: "Split, run and merge on Slurm",
@@ -46,41 +47,41 @@ With --job, submit the unfinished parts of a folder that exists.`,
   mesp-ipopt submit --job job -- --partition=long`,
 		Args: func(command *cobra.Command, args []string) error {
 			if dash := command.ArgsLenAtDash(); dash >= 0 {
-				args, own.slurm.Options = args[:dash], args[dash:]
+				args, c.slurm.Options = args[:dash], args[dash:]
 			}
 			return a.fileOrJob(command, args)
 		},
-		RunE: a.action(func(args []string) error { return a.submit(args, &own) }),
+		RunE: a.action(c.run),
 	}
 	f := command.Flags()
 	f.StringVar(&a.job, "job", "", "submit the unfinished parts of the job in `FOLDER`")
-	f.BoolVar(&own.dryRun, "dry-run", false, "print the scripts and the sbatch commands; write and submit nothing")
-	f.IntVar(&own.slurm.MaxRunning, "max-running", 0, "run at most `N` parts at a time")
-	f.Var((*duration)(&own.slurm.Warning), "save-before", "save and requeue this `TIME` before Slurm's time limit")
+	f.BoolVar(&c.dryRun, "dry-run", false, "print the scripts and the sbatch commands; write and submit nothing")
+	f.IntVar(&c.slurm.MaxRunning, "max-running", 0, "run at most `N` parts at a time")
+	f.Var((*duration)(&c.slurm.Warning), "save-before", "save and requeue this `TIME` before Slurm's time limit")
 	a.addIntervalFlag(f)
-	a.addSplitFlags(f, &own.splitFlags)
+	a.addSplitFlags(f, &c.own)
 	return command
 }
 
-func (a *app) submit(args []string, own *submitFlags) (err error) {
-	s := &own.slurm
+func (c *submitCommand) run(args []string) (err error) {
+	s := &c.slurm
 	switch {
 	case s.Warning < time.Second || s.Warning > longestWarning:
 		return usagef("--save-before must be between 1s and %v", longestWarning)
 	case s.MaxRunning < 0:
 		return usagef("--max-running cannot be negative")
 	}
-	if err := s.Check(own.dryRun); err != nil {
+	if err := s.Check(c.dryRun); err != nil {
 		return err
 	}
 	if s.Program, err = os.Executable(); err != nil {
 		return err
 	}
-	s.SaveEvery = a.saveEvery
-	if a.job != "" {
-		err = a.submitExisting(s, own.dryRun)
+	s.SaveEvery = c.saveEvery
+	if c.job != "" {
+		err = c.submitExisting(s)
 	} else {
-		err = a.submitNew(args[0], own)
+		err = c.submitNew(args[0])
 	}
 	if err == nil {
 		s.Dir, err = filepath.Abs(s.Dir)
@@ -88,57 +89,58 @@ func (a *app) submit(args []string, own *submitFlags) (err error) {
 	switch {
 	case err != nil:
 		return err
-	case a.ctx.Err() != nil:
-		return a.ctx.Err()
-	case own.dryRun:
-		a.printDryRun(s)
+	case c.ctx.Err() != nil:
+		return c.ctx.Err()
+	case c.dryRun:
+		c.printDryRun(s)
 		return nil
 	}
-	array, merge, err := s.Submit(a.log)
+	c.stage("submit")
+	array, merge, err := s.Submit(c.log)
 	if array != "" || merge != "" {
-		a.printSubmission(s, array, merge)
+		c.printSubmission(s, array, merge)
 	}
 	return err
 }
 
-func (a *app) submitExisting(s *batch.Slurm, dryRun bool) error {
-	j, err := a.openJob("dry-run", "max-running", "save-before", "checkpoint-every")
+func (c *submitCommand) submitExisting(s *batch.Slurm) error {
+	j, err := c.openJob("dry-run", "max-running", "save-before", "checkpoint-every")
 	if err != nil {
 		return err
 	}
 	s.Dir, s.Sweep, s.Proof = j.Dir, j.IsSweep(), j.Proof
 	s.Parts, err = j.Left()
-	if err != nil || dryRun || len(s.Parts) == 0 {
+	if err != nil || c.dryRun || len(s.Parts) == 0 {
 		return err
 	}
 	if err := j.CheckLocks(); err != nil {
 		return err
 	}
-	a.warnOfLocks(j.Dir)
-	advice := "Run these parts with " + batch.PartCommand(s.Sweep) + " --job --part K in jobs of your own, or make a new job of fewer parts"
+	c.warnOfLocks(j.Dir)
+	advice := "Run these parts with " + batch.PartCommand(s.Sweep) + " --job --part K in jobs of your c.own, or make a new job of fewer parts"
 	return s.CheckArray(len(s.Parts), slices.Max(s.Parts), advice)
 }
 
-func (a *app) submitNew(path string, own *submitFlags) error {
-	s := &own.slurm
-	if !own.dryRun {
-		if err := s.CheckArray(own.parts, own.parts, "Ask for fewer --parts"); err != nil {
+func (c *submitCommand) submitNew(path string) error {
+	s := &c.slurm
+	if !c.dryRun {
+		if err := s.CheckArray(c.own.parts, c.own.parts, "Ask for fewer --parts"); err != nil {
 			return err
 		}
 	}
-	in, d, err := a.planJob(path, &own.splitFlags)
+	in, d, err := c.planJob(path, &c.own)
 	if err != nil {
 		return err
 	}
-	s.Dir, s.Sweep, s.Proof = own.out, own.sweep, d.Proof
-	if own.dryRun {
-		a.note("nothing is split in a dry run, so there may be work for fewer parts than it shows")
-		for k := range own.parts {
+	s.Dir, s.Sweep, s.Proof = c.own.out, c.own.sweep, d.Proof
+	if c.dryRun {
+		c.note("nothing is split in a dry run, so there may be work for fewer parts than it shows")
+		for k := range c.own.parts {
 			s.Parts = append(s.Parts, k+1)
 		}
 		return nil
 	}
-	j, err := a.createJob(in, d, &own.splitFlags)
+	j, err := c.createJob(in, d, &c.own)
 	if err == nil {
 		s.Parts = j.Working()
 	}
@@ -151,40 +153,42 @@ func (a *app) warnOfLocks(dir string) {
 	}
 }
 
-func (a *app) printDryRun(s *batch.Slurm) {
+func (c *submitCommand) printDryRun(s *batch.Slurm) {
 	out := submission{Job: s.Dir, Parts: append([]int{}, s.Parts...), Commands: [][]string{s.MergeCommand("")}, Scripts: map[string]string{}}
 	if len(s.Parts) > 0 {
 		out.Commands = [][]string{s.ArrayCommand(), s.MergeCommand("ARRAY_JOB")}
 	}
 	for _, script := range s.Scripts() {
 		out.Scripts[script.Path] = script.Text
-		if !a.json {
-			a.out.printf("==> %s\n%s\n\n", plain(script.Path), plainLines(script.Text))
+		if !c.json {
+			c.out.printf("==> %s\n%s\n\n", plain(script.Path), plainLines(script.Text))
 		}
 	}
-	if a.json {
-		printJSON(a.out, out)
+	if c.json {
+		printJSON(c.out, out)
 		return
 	}
 	for _, command := range out.Commands {
-		a.out.printf("%s\n", plain(batch.CommandLine(command)))
+		c.out.printf("%s\n", plain(batch.CommandLine(command)))
 	}
 }
 
-func (a *app) printSubmission(s *batch.Slurm, array, merge string) {
+func (c *submitCommand) printSubmission(s *batch.Slurm, array, merge string) {
 	out := submission{Job: s.Dir, Parts: append([]int{}, s.Parts...)}
 	var lines []string
 	if array != "" {
-		out.ArrayJob, lines = &array, append(lines, "Job "+array+" runs the parts "+batch.Ranges(s.Parts)+".")
+		out.ArrayJob = &array
+		lines = append(lines, "Job "+array+" runs the parts "+batch.Ranges(s.Parts)+".")
 	}
 	if merge != "" {
-		out.MergeJob, lines = &merge, append(lines, "Job "+merge+" merges the parts into "+filepath.Join(s.Dir, "result.txt")+".")
+		out.MergeJob = &merge
+		lines = append(lines, "Job "+merge+" merges the parts into "+filepath.Join(s.Dir, "result.txt")+".")
 	}
-	if a.json {
-		printJSON(a.out, out)
+	if c.json {
+		printJSON(c.out, out)
 		return
 	}
 	for _, line := range lines {
-		a.out.printf("%s\n", plain(line))
+		c.out.printf("%s\n", plain(line))
 	}
 }

@@ -11,11 +11,7 @@ import (
 
 	"github.com/mesp-solver/mesp"
 	"github.com/mesp-solver/mesp/internal/batch"
-	"github.com/mesp-solver/mesp/internal/input"
 )
-
-// comparedOrder is the order up to which a report compares all of the paper's bounds unasked.
-const comparedOrder = 500
 
 type sweepCommand struct {
 	*app
@@ -73,7 +69,7 @@ func (c *sweepCommand) run(args []string) error {
 		return err
 	}
 	if c.drawing() && !c.settings.Solve && c.settings.Bounds == nil {
-		c.settings.Bounds = comparedBounds(in.Problem)
+		c.settings.Bounds = in.ComparedBounds()
 	}
 	if c.checkpoint == "" {
 		return c.sweep(in, sizes, nil)
@@ -143,17 +139,6 @@ func (a *app) loadSweep(path string) (*instance, []int, error) {
 		}
 	}
 	return in, sizes, nil
-}
-
-// comparedBounds lists what the paper's plots compare, as far as it applies and is affordable.
-func comparedBounds(p *mesp.Problem) []string {
-	switch {
-	case p.N() > input.LargeOrder:
-		return nil
-	case p.N() > comparedOrder || p.Rank() < p.N():
-		return []string{"spectral", "fact", "linx", "fact+linx"}
-	}
-	return []string{"spectral", "fact", "fact-comp", "linx", "fact+fact-comp", "fact+linx", "fact-comp+linx"}
 }
 
 func (c *sweepCommand) sweep(in *instance, sizes []int, saved *batch.Sweep) error {

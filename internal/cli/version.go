@@ -40,8 +40,8 @@ type build struct {
 	Threading     *string `json:"openblas_threading"`
 }
 
-func (a *app) build() build {
-	b := build{Version: programVersion(), Go: runtime.Version(), Platform: runtime.GOOS + "/" + runtime.GOARCH, Threads: a.threads}
+func thisBuild(threads int) build {
+	b := build{Version: programVersion(), Go: runtime.Version(), Platform: runtime.GOOS + "/" + runtime.GOARCH, Threads: threads}
 	found := native.FindLibraries()
 	if native.Available {
 		b.BLASLibrary, b.LAPACKLibrary = &found.BLAS, &found.LAPACK
@@ -56,10 +56,10 @@ func (a *app) build() build {
 	return b
 }
 
-func (a *app) printBuild(b build) {
+func (b build) print(out *printer) {
 	rows := [][]string{{program, b.Version}, {"Go", b.Go + " " + b.Platform}}
 	rows = append(rows, b.libraryRows()...)
-	a.out.table(append(rows, []string{"Threads", strconv.Itoa(b.Threads)}))
+	out.table(append(rows, []string{"Threads", strconv.Itoa(b.Threads)}))
 }
 
 func (b build) libraryRows() (rows [][]string) {
@@ -86,7 +86,7 @@ func (b build) libraryRows() (rows [][]string) {
 	return rows
 }
 
-func (a *app) versionCommand() *cobra.Command {
+func newVersionCommand(a *app) *cobra.Command {
 	return &cobra.Command{
 		Use:   "version",
 		Short: "Show the versions, and the OpenBLAS kernel in use",
@@ -97,9 +97,9 @@ An OpenBLAS that is older than the processor may fall back to a slow generic ker
 		Args:    arguments(),
 		RunE: a.action(func([]string) error {
 			if a.json {
-				printJSON(a.out, a.build())
+				printJSON(a.out, thisBuild(a.threads))
 			} else {
-				a.printBuild(a.build())
+				thisBuild(a.threads).print(a.out)
 			}
 			return nil
 		}),

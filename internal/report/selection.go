@@ -23,6 +23,7 @@ type Selection struct {
 	Chosen       []Choice
 	Progress     []Progress    // in order of time
 	Alternatives []Alternative // best first; Chosen may be among them
+	Ranking      string        // what is proven of them, in words
 }
 
 // Site is a candidate. Its zero value is an unnamed site without coordinates.
@@ -83,7 +84,7 @@ func (s Selection) WriteHTML(w io.Writer) error {
 	if t := s.alternativesTable(); len(t.Rows) > 0 {
 		d.Sections = append(d.Sections, section{
 			ID: "alternatives", Heading: "Alternatives", Table: t,
-			Text: "Other good subsets, as changes to the chosen one.",
+			Text: s.Ranking + " Each is shown as a change to the chosen one.",
 		})
 	}
 	return d.write(w)
