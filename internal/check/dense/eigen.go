@@ -108,19 +108,24 @@ func (g *Eigen) diagonalise() bool {
 	g.rotations = g.rotations[:0]
 	last := len(g.d) - 1
 	for range sweepsEach * len(g.d) {
-		for last > 0 && math.Abs(g.e[last-1]) <= negligible {
+		for last > 0 && g.splits(last-1) {
 			last--
 		}
 		if last == 0 {
 			return true
 		}
 		first := last - 1
-		for first > 0 && math.Abs(g.e[first-1]) > negligible {
+		for first > 0 && !g.splits(first-1) {
 			first--
 		}
 		g.sweep(first, last)
 	}
 	return false
+}
+
+// splits reports that the entry between k and k+1 is lost in the rounding of its neighbours.
+func (g *Eigen) splits(k int) bool {
+	return math.Abs(g.e[k]) <= negligible+0x1p-53*(math.Abs(g.d[k])+math.Abs(g.d[k+1]))
 }
 
 // sweep chases a bulge from first to last, with Wilkinson's shift.
