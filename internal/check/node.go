@@ -22,15 +22,17 @@ type worker struct {
 	subset        []int
 }
 
-// aim says what is worth more digits: any disposal above rest and, if whole, the node's own bound.
+// aim says what is worth more digits: any disposal above rest, and the node's own bound in the steps from
+// the given one on, counting from 1; 0 stands for none.
 type aim struct {
-	rest  float64
-	whole bool
+	rest float64
+	from int
 }
 
 // verdict is what a node's steps have shown. Neither bound is NaN.
 type verdict struct {
 	bound    float64 // on what is left of the node
+	lowest   int     // the step that gave it, from 1
 	disposal float64 // on all that it gave up
 	step     int     // which gave up the highest, from 1
 }
@@ -53,11 +55,17 @@ func (w *worker) checkNode(ctx context.Context, node *proof.Node, a aim) (verdic
 	for i := range node.Steps {
 		step := &node.Steps[i]
 		closes := node.Ending == proof.Closed && i == len(node.Steps)-1
-		bound, err := w.checkStep(ctx, step, aim{rest: a.rest, whole: (a.whole || closes) && v.bound > a.rest})
+		target := step.Bound
+		if v.bound > a.rest && (closes || a.from > 0 && i+1 >= a.from) {
+			target = min(target, a.rest)
+		}
+		bound, err := w.checkStep(ctx, step, target, a.rest)
 		if err != nil {
 			return v, fmt.Errorf("step %d: %w", i+1, err)
 		}
-		v.bound = min(v.bound, bound)
+		if bound < v.bound {
+			v.bound, v.lowest = bound, i+1
+		}
 		for k, f := range step.Fixes {
 			v.dispose(i+1, w.others[k])
 			w.fixed[f.Site] = f.State
@@ -75,9 +83,9 @@ func (w *worker) checkNode(ctx context.Context, node *proof.Node, a aim) (verdic
 	return v, nil
 }
 
-// checkStep returns a bound on the node, and sets w.others. It raises the effort until the step's
-// stated bound and the aim are reached, and keeps the lowest of all that it has found.
-func (w *worker) checkStep(ctx context.Context, step *proof.Step, a aim) (bound float64, err error) {
+// checkStep returns a bound on the node, and sets w.others. It raises the effort until the bound reaches
+// target and the others reach rest, and keeps the lowest of all that it has found.
+func (w *worker) checkStep(ctx context.Context, step *proof.Step, target, rest float64) (bound float64, err error) {
 	v := &w.view
 	v.Ones, v.Free = sitesIn(v.Ones[:0], w.fixed, in), sitesIn(v.Free[:0], w.fixed, free)
 	v.Need = w.S - len(v.Ones)
@@ -97,7 +105,7 @@ func (w *worker) checkStep(ctx context.Context, step *proof.Step, a aim) (bound 
 		}
 		evaluated, bound = true, lower(bound, found.bound)
 		highest := w.priceFixes(step.Fixes, found)
-		if bound <= step.Bound && highest <= a.rest && (bound <= a.rest || !a.whole) {
+		if bound <= target && highest <= rest {
 			break
 		}
 	}

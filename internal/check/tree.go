@@ -2,7 +2,6 @@ package check
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"hash/maphash"
 	"math"
@@ -172,78 +171,13 @@ func (f *firstFailure) precedes(number int) bool {
 	return f.err != nil && f.number < number
 }
 
-// inherited returns the lowest bound of a node and its ancestors.
-func (r *record) inherited() float64 {
-	bound := math.Inf(1)
+// lowestAbove returns the record with the lowest bound among r and its ancestors.
+func (r *record) lowestAbove() *record {
+	lowest := r
 	for ; r != nil; r = r.parent {
-		bound = min(bound, r.bound)
-	}
-	return bound
-}
-
-// cover shows that rest bounds all that was given up or left open. The nodes for which float64 has not
-// shown it are read again, and checked with more digits. A false claim may leave most branches
-// uncovered, so those are tried in growing batches.
-func (c *checker) cover(ctx context.Context, file *replay, rest float64) error {
-	aims := map[*record]aim{}
-	for _, r := range c.records {
-		if !(r.disposal <= rest) {
-			aims[r] = aim{rest: rest}
+		if r.bound < lowest.bound {
+			lowest = r
 		}
 	}
-	covered := func(r *record) bool { return r.inherited() <= rest }
-	doubtful := slices.DeleteFunc(slices.Clone(c.open), covered)
-	for size := 2; len(aims) > 0 || len(doubtful) > 0; size *= 8 {
-		batch := doubtful[:min(size, len(doubtful))]
-		for _, parent := range batch {
-			for r := parent; r.parent != nil; r = r.parent {
-				aims[r] = aim{rest: rest, whole: true}
-			}
-		}
-		if err := c.revisit(ctx, file, aims); err != nil {
-			return err
-		}
-		for _, parent := range batch {
-			if !covered(parent) {
-				return fmt.Errorf("a branch of node %d is not covered: its bound is %.12g, which is above the claimed %.12g",
-					parent.number, parent.inherited(), rest)
-			}
-		}
-		clear(aims)
-		doubtful = slices.DeleteFunc(doubtful, covered)
-	}
-	return nil
-}
-
-var errChanged = errors.New("the proof changed while it was being checked")
-
-// revisit checks some nodes again, each with its aim.
-func (c *checker) revisit(ctx context.Context, file *replay, aims map[*record]aim) error {
-	source, err := file.again()
-	if err != nil {
-		return err
-	}
-	reader, err := proof.NewReader(source)
-	if err != nil {
-		return err
-	}
-	records, left := c.records, len(aims)
-	return c.run(ctx, func() (*job, error) {
-		for left > 0 && ctx.Err() == nil {
-			node, err := reader.Next()
-			if node == nil || err != nil {
-				return nil, errors.Join(errChanged, err)
-			}
-			r := records[0]
-			records = records[1:]
-			if aim, wanted := aims[r]; wanted {
-				if maphash.Bytes(c.seed, node.Append(nil)) != r.digest {
-					return nil, errChanged
-				}
-				left--
-				return &job{node: node, record: r, aim: aim}, nil
-			}
-		}
-		return nil, nil
-	})
+	return lowest
 }

@@ -12,31 +12,37 @@ const (
 	// above the backward error n·γₙ₊₂ of an elimination with it, at any order below 2²⁰.
 	manyBits      = 192
 	manyBitsShift = 0x1p-148
+	// lastPlaces is the width, relative to its terms, that a sum of logarithms has with any number of digits.
+	lastPlaces = 32 * Roundoff
+	// smallResidual is the largest ξ and η for which correction's constants hold.
+	smallResidual = 0.1
 )
 
 // Determinant encloses log-determinants. The zero value is ready, and reuses its workspace.
-type Determinant struct{ scaled, work dense.Matrix }
+type Determinant struct{ scaled, factor, inverse, upper, lower dense.Matrix }
 
 // Enclose bounds ldet a, which is taken as −∞ unless a is positive definite. a is finite, and holds both
 // triangles. It uses more and more digits, and at last all of them, until the interval is at most width
-// wide, or lies at or below level.
+// wide, but for its last places, or lies at or below level.
 func (d *Determinant) Enclose(a *dense.Matrix, level, width float64) Interval {
 	scale := d.equilibrate(a)
 	found := Interval{math.Inf(-1), math.Inf(1)}
-	enough := func() bool { return found.High <= level || found.High-found.Low <= width }
-	d.work.Copy(&d.scaled)
-	if Doubled.FactorAbove(&d.work, a.Rows) {
-		found.High = AddUp(LogDet(&d.work, a.Rows).High, scale.High)
+	enough := func() bool {
+		return found.High <= level || found.High-found.Low <= width+lastPlaces*(math.Abs(scale.High)+float64(a.Rows))
 	}
-	if enough() {
-		return found
-	}
-	d.work.Copy(&d.scaled)
-	if Doubled.FactorBelow(&d.work) {
-		found.Low = AddDown(LogDet(&d.work, a.Rows).Low, scale.Low)
-	}
-	if enough() {
-		return found
+	d.factor.Copy(&d.scaled)
+	if Doubled.FactorAbove(&d.factor, a.Rows) {
+		above := LogDet(&d.factor, a.Rows).plus(scale)
+		found.High = above.High
+		if enough() {
+			return found
+		}
+		if correction, ok := d.correction(); ok {
+			found = above.plus(correction)
+		}
+		if enough() {
+			return found
+		}
 	}
 	if below, definite := eliminate(a, -manyBitsShift); definite {
 		above, definite := eliminate(a, manyBitsShift)
@@ -46,6 +52,37 @@ func (d *Determinant) Enclose(a *dense.Matrix, level, width float64) Interval {
 		}
 	}
 	return exactLogDet(a)
+}
+
+// correction encloses ldet A − ldet RᵀR, for the scaled matrix A and its factor R, and proves A definite.
+//
+// That is ldet(I + X), where X = R⁻ᵀER⁻¹ and E = A − RᵀR, and it is within ‖X‖² of tr X, in Frobenius's
+// norm. With ‖RZ − I‖ ≤ η and ξ = ‖Z‖²‖E‖, tr X is within 3ηξ of tr ZᵀEZ, and ‖X‖² ≤ 2ξ². It destroys A.
+func (d *Determinant) correction() (Interval, bool) {
+	n, z, e := d.factor.Rows, &d.inverse, &d.scaled
+	Plain.InvertUpper(z, &d.factor)
+	eta := Plain.InverseError(z, &d.factor)
+	d.upper.Copy(&d.factor)
+	for i := range n {
+		clear(d.upper.Row(i)[:i])
+	}
+	d.lower.Transpose(&d.upper)
+	Doubled.AddUpperProduct(e, -1, &d.lower, &d.upper)
+	e.Mirror()
+	product := &d.upper
+	Plain.MultiplyUpper(product, e, z)
+	var trace, zSquares, eSquares float64
+	for i := range n {
+		trace += dense.Dot(z.Row(i), product.Row(i))
+		zSquares += Plain.Squares(z.Row(i)).High
+		eSquares += Plain.Squares(e.Row(i)).High
+	}
+	zSquares, eNorm := Inflate(zSquares), SqrtUp(Inflate(eSquares))
+	// The diagonal of A is below 2, so no entry of |A| + |R|ᵀ|R| reaches 5.
+	eError := Inflate(Roundoff*eNorm + float64(5*n)*Doubled.Error(n))
+	xi := Inflate(zSquares * Inflate(eNorm+eError))
+	radius := Inflate(xi*Inflate(3*eta+2*xi+Plain.Error(4*n+4)) + zSquares*eError)
+	return Interval{AddDown(trace, -radius), AddUp(trace, radius)}, xi <= smallResidual && eta <= smallResidual
 }
 
 // equilibrate scales a by powers of two to a diagonal near 1, and encloses what that takes from ldet.

@@ -24,6 +24,10 @@ const (
 // Interval encloses a real number, or −∞.
 type Interval struct{ Low, High float64 }
 
+func (a Interval) plus(b Interval) Interval {
+	return Interval{AddDown(a.Low, b.Low), AddUp(a.High, b.High)}
+}
+
 // Up returns the next float above x, and so bounds the one operation of which x is the rounded result.
 func Up(x float64) float64 {
 	switch bits := math.Float64bits(x); {
