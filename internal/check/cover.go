@@ -81,6 +81,9 @@ func (c *checker) revisit(ctx context.Context, file *replay, aims map[*record]ai
 	if err != nil {
 		return err
 	}
+	if !slices.Equal(reader.Header.Append(nil), c.header.Append(nil)) {
+		return errChanged
+	}
 	records, left := c.records, len(aims)
 	return c.run(ctx, func() (*job, error) {
 		for left > 0 && ctx.Err() == nil {

@@ -24,13 +24,14 @@ type replay struct {
 	source io.Reader
 	seeker io.Seeker
 	start  int64
+	room   int // for the head
 	head   []byte
 	tail   *os.File
 	err    error // of the copy; it matters only if that is needed
 }
 
 func newReplay(source io.Reader) *replay {
-	r := &replay{source: source}
+	r := &replay{source: source, room: mostInMemory}
 	if seeker, ok := source.(io.Seeker); ok {
 		if start, err := seeker.Seek(0, io.SeekCurrent); err == nil {
 			r.seeker, r.start = seeker, start
@@ -48,7 +49,7 @@ func (r *replay) Read(b []byte) (int, error) {
 }
 
 func (r *replay) keep(b []byte) (err error) {
-	if len(r.head) < mostInMemory {
+	if len(r.head) < r.room {
 		r.head = append(r.head, b...)
 		return nil
 	}
