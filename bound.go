@@ -84,7 +84,7 @@ type DualPiece struct {
 
 // Bound computes upper bounds, and the fixings that each gives.
 func Bound(ctx context.Context, p *Problem, o BoundOptions) (*BoundResult, error) {
-	config, err := o.resolve(Ipopt)
+	config, err := o.resolve(preferredSolver(o.Bounds))
 	if err != nil {
 		return nil, err
 	}

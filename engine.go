@@ -16,7 +16,7 @@ type Solver string
 
 // The solvers.
 const (
-	// Ipopt needs a build with cgo. Its solves take turns within a process.
+	// Ipopt needs a build with cgo, and its library at run time. Its solves take turns within a process.
 	Ipopt Solver = "ipopt"
 	// Newton is an active-set Newton method made for this polytope.
 	Newton Solver = "newton"
@@ -57,7 +57,7 @@ type IpoptOption struct{ Name, Value string }
 
 // Engine holds the options that all the functions share.
 type Engine struct {
-	// Solver defaults to Ipopt for Bound and Fix where the build has it, and to Newton otherwise.
+	// Solver defaults to Ipopt for Bound and Fix where it can be loaded, and to Newton otherwise.
 	Solver Solver
 	// Kernels defaults to OpenBLAS where the build has it.
 	Kernels Kernels
@@ -106,16 +106,31 @@ func (e *Engine) resolve(preferred Solver) (c bound.Config, err error) {
 	}
 	factor, err := choice("factorization", e.Factorization, string(FactorCholesky), string(FactorSpectral), string(FactorSquareRoot))
 	c.Paper, c.Curvature, c.Factorization, c.Log = e.Paper, bound.Curvature(curvature), bound.Factorization(factor), e.IpoptLog
+	if err != nil || e.Solver != Ipopt {
+		return c, err
+	}
 	for _, o := range e.IpoptOptions {
 		c.Options = append(c.Options, native.Option(o))
 	}
-	return c, err
+	return c, public(native.CheckIpopt(c.Options))
+}
+
+// preferredSolver is Ipopt, unless the bounds have nothing to solve and so no reason to load it.
+func preferredSolver(bounds []string) Solver {
+	solves := func(name string) bool {
+		mix, err := bound.Kinds(bound.Table).Parse(name)
+		return err == nil && !mix.Direct()
+	}
+	if len(bounds) == 0 || slices.ContainsFunc(bounds, solves) {
+		return Ipopt
+	}
+	return Newton
 }
 
 func (e *Engine) method(preferred Solver) (bound.Method, error) {
 	needsIpopt := e.Paper || e.Hessian == HessianBFGS || len(e.IpoptOptions) > 0 || e.IpoptLog != nil
 	switch {
-	case e.Solver == "" && (needsIpopt || preferred == Ipopt && native.Available):
+	case e.Solver == "" && (needsIpopt || preferred == Ipopt && native.CheckIpopt(nil) == nil):
 		e.Solver = Ipopt
 	case e.Solver == "":
 		e.Solver = Newton
@@ -123,8 +138,6 @@ func (e *Engine) method(preferred Solver) (bound.Method, error) {
 	at, err := choice("solver", e.Solver, string(Newton), string(Ipopt), string(LBFGS))
 	switch {
 	case err != nil:
-	case e.Solver == Ipopt && !native.Available:
-		err = inputErrorf("%v", native.ErrUnavailable)
 	case e.Solver != Ipopt && needsIpopt:
 		err = inputErrorf("the paper's set-up, BFGS, and Ipopt's options and log need the solver ipopt, not %s", e.Solver)
 	}
@@ -157,5 +170,5 @@ func (e *Engine) useThreads(n int) (release func()) {
 // BoundNames lists the bounds on entropy. A mix joins names with "+", as in "fact+linx".
 func BoundNames() []string { return bound.For(bound.LogDet).Names() }
 
-// Native reports whether this build has Ipopt and OpenBLAS.
-func Native() bool { return native.Available }
+// Native reports whether this build has OpenBLAS, and finds Ipopt's library. It does not load Ipopt.
+func Native() bool { return native.FindLibraries().Ipopt != "" }

@@ -27,7 +27,7 @@ func public(err error) error {
 	}
 	_, badOption := errors.AsType[*native.OptionError](err)
 	_, tooLarge := errors.AsType[*memory.Error](err)
-	if badOption || tooLarge || errors.Is(err, nlp.ErrUnsupported) {
+	if badOption || tooLarge || errors.Is(err, native.ErrUnavailable) || errors.Is(err, nlp.ErrUnsupported) {
 		return &InputError{Message: err.Error()}
 	}
 	return err

@@ -64,9 +64,9 @@ func TestVariancesFarApartAreNotRankDeficiency(t *testing.T) {
 }
 
 func TestIpoptFailureLeavesAValidBound(t *testing.T) {
-	if !native.Available {
+	if !mesp.Native() {
 		_, err := mesp.Bound(t.Context(), moderate(t), mesp.BoundOptions{Engine: mesp.Engine{Solver: mesp.Ipopt}})
-		require.ErrorContains(t, err, "without cgo")
+		require.ErrorContains(t, err, native.CheckIpopt(nil).Error())
 		return
 	}
 	p := problem(t, testkit.Wishart(testkit.Rand(5), 20, 25), 9)
@@ -78,8 +78,10 @@ func TestIpoptFailureLeavesAValidBound(t *testing.T) {
 	require.Greater(t, b.UpperBound, newton(t, p, "linx"))
 
 	// This linear solver is not linked, so Ipopt cannot run at all.
-	want := solve(t, p, mesp.SolveOptions{})
-	require.Equal(t, want.Selected, solveAndVerify(t, p, mesp.SolveOptions{Engine: with("linear_solver", "custom")}).Selected)
+	_, err := mesp.Bound(t.Context(), p, mesp.BoundOptions{Engine: with("linear_solver", "custom")})
+	var input *mesp.InputError
+	require.ErrorAs(t, err, &input)
+	require.ErrorContains(t, err, "not available")
 
 	r, err := mesp.Solve(t.Context(), p, mesp.SolveOptions{Engine: with("no_such_option", "1")})
 	require.Nil(t, r)

@@ -42,7 +42,7 @@ type FixResult struct {
 // repeats until nothing changes.
 func Fix(ctx context.Context, p *Problem, o FixOptions) (*FixResult, error) {
 	started := time.Now()
-	config, err := o.resolve(Ipopt)
+	config, err := o.resolve(preferredSolver(o.Bounds))
 	if err != nil {
 		return nil, err
 	}

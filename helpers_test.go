@@ -15,12 +15,11 @@ import (
 	"github.com/mesp-solver/mesp"
 	"github.com/mesp-solver/mesp/internal/input"
 	"github.com/mesp-solver/mesp/internal/testkit"
-	"github.com/mesp-solver/mesp/native"
 )
 
 // solvers lists those that this build has.
 func solvers() []mesp.Solver {
-	if native.Available {
+	if mesp.Native() {
 		return []mesp.Solver{mesp.Newton, mesp.Ipopt}
 	}
 	return []mesp.Solver{mesp.Newton}

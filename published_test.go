@@ -21,7 +21,7 @@ func engines(n int) (list []mesp.Engine) {
 	for _, solver := range solvers() {
 		list = append(list, mesp.Engine{Solver: solver})
 	}
-	if native.Available && n < 2000 {
+	if mesp.Native() && n < 2000 {
 		list = append(list, mesp.Engine{Paper: true})
 	}
 	return list

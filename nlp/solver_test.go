@@ -52,7 +52,7 @@ func (b *bowl) Cut(_ bool, slope []float64) (float64, float64) {
 
 func solvers() map[string]nlp.Solver {
 	all := map[string]nlp.Solver{"newton": nlp.NewNewton(lapack.Default())}
-	if native.Available {
+	if native.CheckIpopt(nil) == nil {
 		all["ipopt"], all["plain BFGS"] = new(nlp.Ipopt), &nlp.Ipopt{Plain: true, BFGS: true}
 	}
 	return all

@@ -10,7 +10,6 @@ import (
 
 	"github.com/mesp-solver/mesp/internal/instance"
 	"github.com/mesp-solver/mesp/internal/proof"
-	"github.com/mesp-solver/mesp/native"
 	"github.com/mesp-solver/mesp/nlp"
 )
 
@@ -22,8 +21,7 @@ var ErrSingular = errors.New("a complementary bound needs the inverse, and the m
 
 // Declined reports whether err only says that a bound could not be computed reliably.
 func Declined(err error) bool {
-	_, failed := errors.AsType[*native.StatusError](err)
-	return failed || errors.Is(err, nlp.ErrUndefined) || errors.Is(err, ErrSingular)
+	return errors.Is(err, nlp.ErrUndefined) || errors.Is(err, ErrSingular)
 }
 
 // Task asks for one bound.

@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/mesp-solver/mesp"
+	"github.com/mesp-solver/mesp/native"
 )
 
 const program = "mesp-ipopt"
@@ -87,7 +88,7 @@ func (a *app) given(flag string) bool { return a.command.Flags().Changed(flag) }
 // processor from every call into C that lasts over 20 µs, which costs a search a tenth of its speed.
 func (a *app) processors(available int) int {
 	count := min(a.threads, available)
-	if mesp.Native() && a.settings.Kernels != string(mesp.Gonum) && a.command.Name() != "bench" && a.command.Name() != "verify" {
+	if native.Available && a.settings.Kernels != string(mesp.Gonum) && a.command.Name() != "bench" && a.command.Name() != "verify" {
 		count++
 	}
 	return count

@@ -23,20 +23,20 @@ const benchTolerance = 1e-7
 type benchColumn struct {
 	name   string
 	engine mesp.Engine
-	native bool // it needs cgo
+	runs   func() bool // nil if it runs in every build, on every machine
 }
 
 var benchColumns = []benchColumn{
-	{"paper", mesp.Engine{Paper: true}, true},
-	{"ipopt", mesp.Engine{Solver: mesp.Ipopt}, true},
-	{"newton", mesp.Engine{Solver: mesp.Newton, Kernels: mesp.OpenBLAS}, true},
-	{"newton-gonum", mesp.Engine{Solver: mesp.Newton, Kernels: mesp.Gonum}, false},
-	{"lbfgs", mesp.Engine{Solver: mesp.LBFGS}, false},
+	{"paper", mesp.Engine{Paper: true}, mesp.Native},
+	{"ipopt", mesp.Engine{Solver: mesp.Ipopt}, mesp.Native},
+	{"newton", mesp.Engine{Solver: mesp.Newton, Kernels: mesp.OpenBLAS}, func() bool { return native.Available }},
+	{"newton-gonum", mesp.Engine{Solver: mesp.Newton, Kernels: mesp.Gonum}, nil},
+	{"lbfgs", mesp.Engine{Solver: mesp.LBFGS}, nil},
 }
 
 func benchColumnNames() (names []string) {
 	for _, c := range benchColumns {
-		if native.Available || !c.native {
+		if c.runs == nil || c.runs() {
 			names = append(names, c.name)
 		}
 	}

@@ -6,7 +6,6 @@ import (
 	"strings"
 	"syscall"
 	"testing"
-	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -42,12 +41,24 @@ func TestABadIpoptOptionGivesNoResult(t *testing.T) {
 	}
 }
 
+// watcher is a writer that shows a function what is written.
+type watcher func(text string)
+
+func (w watcher) Write(p []byte) (int, error) {
+	w(string(p))
+	return len(p), nil
+}
+
 func TestAnInterruptedBenchDropsItsLastRun(t *testing.T) {
 	stop := interruption{syscall.SIGINT}
 	ctx, cancel := context.WithCancelCause(t.Context())
-	time.AfterFunc(time.Second/2, func() { cancel(stop) })
+	stderr := watcher(func(text string) {
+		if strings.Contains(text, `"stage":"bench"`) {
+			cancel(stop)
+		}
+	})
 	var stdout strings.Builder
-	args := words("bench _ -s 2 --columns newton-gonum --repeats 1000000000 --json", tiny(t))
-	require.Equal(t, stop.status(), newApp(ctx, args, &stdout, io.Discard).run())
+	args := words("bench _ -s 2 --columns newton-gonum --repeats 1000000000 --json --events", tiny(t))
+	require.Equal(t, stop.status(), newApp(ctx, args, &stdout, stderr).run())
 	assert.Empty(t, decoded[benchResult](t, stdout.String()).Runs)
 }

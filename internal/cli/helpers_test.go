@@ -11,8 +11,8 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/mesp-solver/mesp"
 	"github.com/mesp-solver/mesp/internal/synthetic"
-	"github.com/mesp-solver/mesp/native"
 )
 
 const (
@@ -135,7 +135,7 @@ func network(t *testing.T, n int) string {
 const weak = "-s 8 --bound fact-comp --threads 1"
 
 func needIpopt(t *testing.T) {
-	if !native.Available {
+	if !mesp.Native() {
 		t.Skip("skipped: this build has no Ipopt")
 	}
 }

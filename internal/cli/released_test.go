@@ -14,7 +14,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/mesp-solver/mesp/native"
+	"github.com/mesp-solver/mesp"
 )
 
 // releasedList holds what scripts may rely on, a line each. It was written at a9864ed.
@@ -136,7 +136,7 @@ func (s surface) lacks(released string) (gone []string) {
 		line = strings.TrimSpace(line)
 		// Without cgo the libraries' versions are null, and so have no type.
 		library := strings.HasSuffix(line, " string") && (strings.Contains(line, ".ipopt ") || strings.Contains(line, ".openblas"))
-		if !s[line] && (native.Available || !library) {
+		if !s[line] && (mesp.Native() || !library) {
 			gone = append(gone, line)
 		}
 	}

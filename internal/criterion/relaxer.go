@@ -98,7 +98,7 @@ func (r *Relaxer) worthRebuilding(n *Node, freeBefore int) bool {
 	return many || n.Depth == 0 || n.Decided() || r.restriction.Tiny(n)
 }
 
-// solve returns nil where the numerics fail, and an error only if trying again is pointless.
+// solve returns nil where the numerics fail, and an error only if Ipopt itself does.
 func (r *Relaxer) solve(ctx context.Context, n *Node, mix bound.Mix, cutoff, patience float64) (*bound.Outcome, error) {
 	settings := nlp.Settings{
 		Sharp:         true,
@@ -113,7 +113,9 @@ func (r *Relaxer) solve(ctx context.Context, n *Node, mix bound.Mix, cutoff, pat
 		settings.Tolerance = 1e-2
 	}
 	out, err := r.Engine.Solve(ctx, r.reduced, bound.Task{Mix: mix, Warm: n.Hint.Warm, Settings: settings})
-	if _, bad := errors.AsType[*native.OptionError](err); bad {
+	_, rejected := errors.AsType[*native.OptionError](err)
+	_, failed := errors.AsType[*native.StatusError](err)
+	if rejected || failed {
 		return nil, err
 	}
 	return out, nil
