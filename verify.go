@@ -10,8 +10,13 @@ import (
 
 	"github.com/mesp-solver/mesp/internal/check"
 	"github.com/mesp-solver/mesp/internal/check/entropy"
+	"github.com/mesp-solver/mesp/internal/memory"
 	"github.com/mesp-solver/mesp/internal/proof"
 )
+
+// checkerCopies is how many matrices of order n the checker holds while it checks a factorization bound
+// at the root.
+const checkerCopies = 3
 
 // ProofError reports that a proof does not prove its claim, and names the first step that fails.
 type ProofError struct{ Reason string }
@@ -59,11 +64,13 @@ func Verify(ctx context.Context, p *Problem, source io.Reader, o VerifyOptions) 
 	if o.Threads <= 0 {
 		o.Threads = runtime.GOMAXPROCS(0)
 	}
-	a, b := p.Constraints()
+	if err := memory.CheckFloats("checking the proof", checkerCopies*p.N(), p.N()); err != nil {
+		return nil, public(err)
+	}
 	problem := check.Problem{
 		Criterion: entropy.New(check.Stored(p.Covariance())),
 		S:         p.S(),
-		Rows:      check.RowsOf(a, b),
+		Rows:      p.checkerRows(),
 		Fixed:     p.in.Fixed,
 	}
 	report, err := check.Verify(ctx, problem, source, o.Threads)
@@ -79,7 +86,7 @@ func Verify(ctx context.Context, p *Problem, source io.Reader, o VerifyOptions) 
 	v := &Verification{
 		N:           p.N(),
 		S:           p.S(),
-		Constraints: len(b),
+		Constraints: len(problem.Rows),
 		Solutions:   solutions(report.Solutions),
 		Rest:        report.Rest,
 		Singular:    report.Singular,
@@ -93,4 +100,13 @@ func Verify(ctx context.Context, p *Problem, source io.Reader, o VerifyOptions) 
 		v.LowerBound = max(v.LowerBound, s.Value)
 	}
 	return v, nil
+}
+
+// checkerRows returns the constraints in the checker's own type. They share the storage.
+func (p *Problem) checkerRows() []check.Row {
+	rows := make([]check.Row, len(p.in.B))
+	for i, row := range p.in.A {
+		rows[i] = check.Row{Sites: row.Sites, Values: row.Values, Limit: p.in.B[i]}
+	}
+	return rows
 }

@@ -72,7 +72,7 @@ func Verify(ctx context.Context, p Problem, source io.Reader, threads int) (*Rep
 	}
 	c := &checker{Problem: p, header: reader.Header, threads: max(1, threads)}
 	c.kept = len(sitesIn(nil, p.Fixed, in))
-	if err := c.checkHeader(); err != nil {
+	if err := await(ctx, c.checkHeader); err != nil {
 		return nil, err
 	}
 	if err := c.follow(ctx, reader); err != nil {

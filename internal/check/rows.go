@@ -23,25 +23,16 @@ type Row struct {
 	Limit  float64
 }
 
-// RowsOf returns the rows of Ax ≤ b. Of a [mat.RowNonZeroDoer], which must visit a row from left to
-// right, it reads only the nonzero entries. a is not used if b is empty.
+// RowsOf returns the rows of Ax ≤ b for a dense A, which is not used if b is empty.
 func RowsOf(a mat.Matrix, b []float64) []Row {
 	rows := make([]Row, len(b))
-	add := func(i, j int, value float64) {
-		if value != 0 {
-			rows[i].Sites = append(rows[i].Sites, int32(j))
-			rows[i].Values = append(rows[i].Values, value)
-		}
-	}
 	for i, limit := range b {
 		rows[i].Limit = limit
-		if sparse, ok := a.(mat.RowNonZeroDoer); ok {
-			sparse.DoRowNonZero(i, add)
-			continue
-		}
-		_, cols := a.Dims()
-		for j := range cols {
-			add(i, j, a.At(i, j))
+		for j, value := range mat.Row(nil, i, a) {
+			if value != 0 {
+				rows[i].Sites = append(rows[i].Sites, int32(j))
+				rows[i].Values = append(rows[i].Values, value)
+			}
 		}
 	}
 	return rows

@@ -1,6 +1,7 @@
 package check
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"hash/maphash"
@@ -128,14 +129,29 @@ func (c *checker) run(ctx context.Context, next func() (*job, error)) error {
 		if j == nil {
 			break
 		}
-		jobs <- j
+		select {
+		case jobs <- j:
+		case <-ctx.Done():
+		}
 	}
 	close(jobs)
-	workers.Wait()
-	if ctx.Err() != nil {
+	return await(ctx, func() error {
+		workers.Wait()
+		return first.err
+	})
+}
+
+// await returns what work returns, or the context's error as soon as there is one. A factorisation of a
+// large matrix cannot be interrupted, so it is then left to finish unseen.
+func await(ctx context.Context, work func() error) error {
+	done := make(chan error, 1)
+	go func() { done <- work() }()
+	select {
+	case err := <-done:
+		return cmp.Or(ctx.Err(), err)
+	case <-ctx.Done():
 		return ctx.Err()
 	}
-	return first.err
 }
 
 func (w *worker) do(ctx context.Context, j *job) error {

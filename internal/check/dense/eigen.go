@@ -11,6 +11,8 @@ const (
 	negligible = 0x1p-57
 	// sweepsEach is far more QR sweeps than an eigenvalue needs.
 	sweepsEach = 30
+	// cachedRows stay in the cache from one update to the next.
+	cachedRows = 16
 )
 
 // Eigen finds all eigenvalues of a symmetric matrix, and then as many eigenvectors as are wanted. The
@@ -95,8 +97,11 @@ func (g *Eigen) tridiagonalise(a *Matrix) {
 		for j := range w {
 			w[j] -= along * v[j]
 		}
-		addOuter(rest, a.Stride, -tau, v, w)
-		addOuter(rest, a.Stride, -tau, w, v)
+		for from := 0; from < len(v); from += cachedRows {
+			to := min(from+cachedRows, len(v))
+			addOuter(rest[from*a.Stride:], a.Stride, -tau, v[from:to], w)
+			addOuter(rest[from*a.Stride:], a.Stride, -tau, w[from:to], v)
+		}
 	}
 	for i := range n {
 		g.d[i] = a.At(i, i)
