@@ -147,8 +147,8 @@ func (in *information) print(out *printer) {
 	add("Dropped", abridge(in.Dropped))
 	add("Site columns", strings.Join(in.Columns, ", "))
 	add("Constraints", abridge(in.Constraints))
-	add("Kept", joinNumbers(in.Kept))
-	add("Excluded", joinNumbers(in.Excluded))
+	add("Kept", abridge(strings.Fields(joinNumbers(in.Kept))))
+	add("Excluded", abridge(strings.Fields(joinNumbers(in.Excluded))))
 	for _, note := range in.Notes {
 		add("Note", note)
 	}
