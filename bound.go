@@ -12,6 +12,7 @@ import (
 type BoundOptions struct {
 	Engine
 	// Bounds lists names from BoundNames, and mixes. The default is all that apply and are affordable.
+	// It may also be LowRank alone, which is tightened until the context's deadline, if there is one.
 	Bounds []string
 	// Gamma scales linx. The default is the best γ.
 	Gamma float64
@@ -89,6 +90,8 @@ func Bound(ctx context.Context, p *Problem, o BoundOptions) (*BoundResult, error
 		return nil, err
 	}
 	defer o.useThreads(p.N())()
-	result, err := newBounder(config, &o).run(ctx, p)
+	b := newBounder(config, &o)
+	_, b.patient = ctx.Deadline()
+	result, err := b.run(ctx, p)
 	return result, public(err)
 }

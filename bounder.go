@@ -3,6 +3,7 @@ package mesp
 import (
 	"context"
 	"errors"
+	"io"
 	"math"
 	"slices"
 	"sync/atomic"
@@ -16,11 +17,14 @@ import (
 	"github.com/mesp-solver/mesp/internal/instance"
 	"github.com/mesp-solver/mesp/internal/proof"
 	"github.com/mesp-solver/mesp/internal/rootnode"
+	"github.com/mesp-solver/mesp/internal/search"
 	"github.com/mesp-solver/mesp/nlp"
 )
 
 // quickEffort is the tabu search behind the lower bound that comes with upper bounds.
 var quickEffort = heuristic.Effort{Starts: 2, Patience: 60}
+
+var errNothingToBound = inputErrorf("the kept and excluded sites leave a single subset, so there is nothing to bound")
 
 // bounder computes BoundResults for one goroutine. Each starts warm from the one before.
 type bounder struct {
@@ -28,6 +32,8 @@ type bounder struct {
 	engine *bound.Engine
 	clock  atomic.Int64
 	warm   map[string]*bound.Warm
+	// patient lets the low-rank bound use the time up to the deadline.
+	patient bool
 
 	problem      *Problem
 	root         *rootnode.Root
@@ -45,6 +51,15 @@ func newBounder(c bound.Config, o *BoundOptions) *bounder {
 }
 
 func (b *bounder) run(ctx context.Context, p *Problem) (*BoundResult, error) {
+	if b.LowerBound != nil && math.IsNaN(*b.LowerBound) {
+		return nil, instance.Errorf("the lower bound is NaN")
+	}
+	wide, err := p.surveyFor(ctx, &b.Engine, b.engine.Config, b.Bounds, criterion.AllMethods, p.N() > instance.LargeOrder)
+	if err != nil {
+		return nil, err
+	} else if wide != nil {
+		return wide.bound(ctx, b.BoundOptions, b.patient)
+	}
 	list, err := b.begin(p)
 	if err != nil {
 		return nil, err
@@ -75,22 +90,22 @@ func (b *bounder) run(ctx context.Context, p *Problem) (*BoundResult, error) {
 	if err := b.root.Check(); err != nil {
 		return nil, err
 	}
-	if err := b.fix(result); err != nil {
+	if err := result.setLower(b.BoundOptions, b.root.Pool, b.root.Upper); err != nil {
 		return nil, err
 	}
-	return result, b.prove(result)
+	for i := range result.Bounds {
+		result.Bounds[i].setFixings(&b.certificates[i], b.root.Reduced.Sites, result.LowerBound)
+	}
+	return result, result.prove(b.Proof, p, b.root.Pool, b.steps)
 }
 
 func (b *bounder) begin(p *Problem) (list []bound.Task, err error) {
 	b.problem, b.certificates, b.steps = p, nil, nil
-	if b.root, err = rootnode.New(p.objective, b.engine, b.Seed); err != nil {
+	if b.root, err = rootnode.New(p.objective, b.engine, b.Seed, b.Threads); err != nil {
 		return nil, err
 	}
 	if b.root.Decided() {
-		return nil, instance.Errorf("the kept and excluded sites leave a single subset, so there is nothing to bound")
-	}
-	if b.LowerBound != nil && math.IsNaN(*b.LowerBound) {
-		return nil, instance.Errorf("the lower bound is NaN")
+		return nil, errNothingToBound
 	}
 	if b.LowerBound != nil || b.NoHeuristic {
 		b.root.Methods = 0
@@ -184,40 +199,38 @@ func (b *bounder) dual(out *bound.Outcome) (*Dual, error) {
 	return d, nil
 }
 
-// fix sets the lower bound, and what each certificate fixes against it.
-func (b *bounder) fix(result *BoundResult) error {
-	result.LowerBound = b.root.Pool.Best()
-	if solutions := b.root.Pool.Solutions(); len(solutions) > 0 {
-		result.Selected = solutions[0].Sites
-	}
-	if b.LowerBound != nil {
-		result.LowerBound = *b.LowerBound
-		if result.LowerBound > b.root.Upper+defaultGap {
-			return instance.Errorf("the lower bound %v is above the proven upper bound %v", result.LowerBound, b.root.Upper)
-		}
-	}
-	for i := range result.Bounds {
-		v := &result.Bounds[i]
-		for _, f := range rootnode.Fixable(&b.certificates[i], b.root.Reduced.Sites, result.LowerBound) {
-			if f.State == instance.In {
-				v.FixedToOne = append(v.FixedToOne, f.Site)
-			} else {
-				v.FixedToZero = append(v.FixedToZero, f.Site)
-			}
+// setLower sets the lower bound, from the options or else from pool.
+func (r *BoundResult) setLower(o *BoundOptions, pool *search.Pool, upper float64) error {
+	r.LowerBound, r.Selected = pool.Best(), pool.Leader().Sites
+	if o.LowerBound != nil {
+		r.LowerBound = *o.LowerBound
+		if r.LowerBound > upper+defaultGap {
+			return instance.Errorf("the lower bound %v is above the proven upper bound %v", r.LowerBound, upper)
 		}
 	}
 	return nil
 }
 
+// setFixings lists what a certificate over sites fixes against lower.
+func (v *BoundValue) setFixings(certificate *nlp.Certificate, sites []int, lower float64) {
+	for _, f := range rootnode.Fixable(certificate, sites, lower) {
+		if f.State == instance.In {
+			v.FixedToOne = append(v.FixedToOne, f.Site)
+		} else {
+			v.FixedToZero = append(v.FixedToZero, f.Site)
+		}
+	}
+}
+
 // prove writes the certificates as the steps of a root that stays open.
-func (b *bounder) prove(result *BoundResult) error {
-	if b.Proof == nil {
+func (r *BoundResult) prove(sink io.Writer, p *Problem, pool *search.Pool, steps []proof.Step) error {
+	if sink == nil {
 		return nil
 	}
-	claim := proof.Claim{Solutions: b.root.Pool.Solutions(), Rest: math.Inf(1)}
-	if result.Best >= 0 {
-		claim.Rest = result.Bounds[result.Best].UpperBound
+	claim := proof.Claim{Solutions: pool.Solutions(), Rest: math.Inf(1)}
+	if r.Best >= 0 {
+		claim.Rest = r.Bounds[r.Best].UpperBound
 	}
-	root := proof.Node{Fixed: b.problem.in.Fixed, Steps: b.steps, Ending: proof.Open}
-	return writeProof(b.Proof, claim.Append(root.Append(criterion.Header(b.problem.objective, 1).Append(nil))))
+	root := proof.Node{Fixed: p.in.Fixed, Steps: steps, Ending: proof.Open}
+	return writeProof(sink, claim.Append(root.Append(criterion.Header(p.objective, 1).Append(nil))))
 }

@@ -74,6 +74,9 @@ func Split(ctx context.Context, p *Problem, parts int, o SolveOptions) (trunk *C
 	if parts < 1 || parts > 1_000_000 {
 		return nil, nil, inputErrorf("the number of parts is %d; it must be between 1 and 1000000", parts)
 	}
+	if p.beyondTree() {
+		return nil, nil, inputErrorf("%d sites are too many for a tree, so there is nothing to split; solve uses all the cores of one machine", p.N())
+	}
 	state, config, err := o.prepare(p)
 	if err != nil {
 		return nil, nil, err

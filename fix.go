@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/mesp-solver/mesp/internal/bound"
+	"github.com/mesp-solver/mesp/internal/criterion"
 	"github.com/mesp-solver/mesp/internal/instance"
 	"github.com/mesp-solver/mesp/internal/rootnode"
 )
@@ -46,15 +47,31 @@ func Fix(ctx context.Context, p *Problem, o FixOptions) (*FixResult, error) {
 	if err != nil {
 		return nil, err
 	}
+	wide, err := p.surveyFor(ctx, &o.Engine, config, o.Bounds, criterion.AllMethods, p.N() > instance.LargeOrder)
+	if err != nil {
+		return nil, err
+	} else if wide != nil {
+		return wide.fix(ctx, o, started)
+	}
+	return fixExactly(ctx, p, o, nil, started)
+}
+
+// fixExactly is Fix with the exact bounds. It starts from a known subset, which may be nil.
+func fixExactly(ctx context.Context, p *Problem, o FixOptions, known []int, started time.Time) (*FixResult, error) {
+	config, err := o.resolve(Ipopt)
+	if err != nil {
+		return nil, err
+	}
 	list, err := p.checkedTasks(o.Bounds, p.objective.Bounds().ForFixing(), o.Gamma, o.Alpha)
 	if err != nil {
 		return nil, err
 	}
 	defer o.useThreads(p.N())()
-	root, err := rootnode.New(p.objective, bound.NewEngine(config), o.Seed)
+	root, err := rootnode.New(p.objective, bound.NewEngine(config), o.Seed, o.Threads)
 	if err != nil {
 		return nil, public(err)
 	}
+	root.Pool.Offer(known)
 	out := new(FixResult)
 	for changed := true; changed && !root.Decided(); changed = changed && ctx.Err() == nil {
 		if changed, err = root.Fix(ctx, list, fullEffort); err != nil {

@@ -13,22 +13,25 @@ import (
 // Method names a heuristic.
 type Method string
 
-// The heuristics. Swap improves what the first three construct; Tabu makes its own starts.
+// The heuristics. Swap improves what the first three construct; Tabu makes its own starts,
+// and Annealing melts the best subset so far.
 const (
 	Greedy     Method = "greedy"
 	DualGreedy Method = "dual-greedy"
 	Rounding   Method = "rounding"
 	Swap       Method = "swap"
 	Tabu       Method = "tabu"
+	Annealing  Method = "annealing"
 )
 
-// fullEffort is the default tabu search.
-var fullEffort = heuristic.Effort{Starts: 16, Patience: 400}
+// fullEffort is the default tabu search and annealing.
+var fullEffort = heuristic.Effort{Starts: 16, Patience: 400, Annealing: 1}
 
 // HeuristicOptions are the options of Heuristic.
 type HeuristicOptions struct {
 	Engine
-	// Methods defaults to all, less dual greedy above 500 sites.
+	// Methods defaults to all, less dual greedy above 500 sites. Among many sites of like variance
+	// it is greedy and annealing, and the bound is LowRank.
 	Methods []Method
 	// Starts is the number of tabu searches. The default is 16.
 	Starts int
@@ -46,14 +49,22 @@ func Heuristic(ctx context.Context, p *Problem, o HeuristicOptions) (*Result, er
 	if err != nil {
 		return nil, err
 	}
+	chosen, err := methods(o.Methods)
+	if err != nil {
+		return nil, err
+	}
+	wide, err := p.surveyFor(ctx, &o.Engine, config, o.Bounds, chosen, true)
+	if err != nil {
+		return nil, err
+	} else if wide != nil {
+		return wide.heuristic(ctx, chosen, len(o.Bounds) > 0, started)
+	}
 	defer o.useThreads(p.N())()
-	root, err := rootnode.New(p.objective, bound.NewEngine(config), o.Seed)
+	root, err := rootnode.New(p.objective, bound.NewEngine(config), o.Seed, o.Threads)
 	if err != nil {
 		return nil, public(err)
 	}
-	if root.Methods, err = methods(o.Methods); err != nil {
-		return nil, err
-	}
+	root.Methods = chosen
 	strongest := p.objective.Bounds().Strongest(root.Reduced.N(), root.Reduced.S, o.Paper)
 	list, err := p.checkedTasks(o.Bounds, strongest, 0, nil)
 	if err != nil {
@@ -89,7 +100,7 @@ func Heuristic(ctx context.Context, p *Problem, o HeuristicOptions) (*Result, er
 
 func methods(names []Method) (set criterion.Methods, err error) {
 	for _, name := range names {
-		at, err := choice("heuristic", name, string(Greedy), string(DualGreedy), string(Rounding), string(Swap), string(Tabu))
+		at, err := choice("heuristic", name, string(Greedy), string(DualGreedy), string(Rounding), string(Swap), string(Tabu), string(Annealing))
 		if err != nil {
 			return 0, err
 		}

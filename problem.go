@@ -67,12 +67,14 @@ func storesBothTriangles(c mat.Symmetric) bool {
 	return m.IsSymmetric()
 }
 
-// NewProblemFrom is NewProblem for a matrix that is read through a source.
+// NewProblemFrom is NewProblem for a matrix that is read through a source. One of up to 4096 sites is
+// stored. A larger one never is; it may have up to [covariance.MaxOrder] sites, s may be up to 4096, and
+// its entries must be those of a positive semidefinite matrix to within rounding.
 func NewProblemFrom(source covariance.Source, s int) (*Problem, error) {
 	if source == nil {
 		return nil, inputErrorf("the source is nil")
 	}
-	in, err := instance.New(source, s)
+	in, err := instance.NewStored(source, s)
 	if err != nil {
 		return nil, public(err)
 	}
@@ -106,11 +108,12 @@ func (p *Problem) N() int { return p.in.N() }
 // S is the number of sites to choose.
 func (p *Problem) S() int { return p.in.S }
 
-// Rank is the numerical rank of the correlation matrix. It takes O(n·rank²) time.
-func (p *Problem) Rank() int { return p.in.Rank() }
+// Rank is the numerical rank of the correlation matrix. It takes O(n·rank²) time. For a large
+// source that is not stored it counts only up to 4096.
+func (p *Problem) Rank() int { return entropy.Rank(p.in) }
 
 // Source returns the source of the matrix.
-func (p *Problem) Source() covariance.Source { return p.in.Source }
+func (p *Problem) Source() covariance.Source { return p.in.Origin }
 
 // Covariance returns the matrix, which must not be changed. If that is not stored, its entries are
 // computed as they are read.

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/mesp-solver/mesp/internal/criterion"
 	"github.com/mesp-solver/mesp/internal/rootnode"
 	"github.com/mesp-solver/mesp/internal/search"
 )
@@ -89,16 +90,21 @@ func (r *Result) conclude(ctx context.Context, settled, limited bool) {
 	}
 }
 
-// rootResult concludes work that was done without a tree.
+// rootResult concludes the work on a root.
 func rootResult(ctx context.Context, p *Problem, root *rootnode.Root, started time.Time) (*Result, error) {
-	if err := root.Check(); err != nil {
+	return treelessResult(ctx, p, root.Pool, root.Upper, root.Singular(), started)
+}
+
+// treelessResult concludes work that was done without a tree. singular says that a feasible subset was.
+func treelessResult(ctx context.Context, p *Problem, pool *search.Pool, upper float64, singular bool, started time.Time) (*Result, error) {
+	if err := criterion.CheckBound(upper, pool.Leader()); err != nil {
 		return nil, err
 	}
-	if root.OnlySingular() {
+	if singular && math.IsInf(upper, -1) {
 		return nil, errOnlySingular
 	}
-	r := newResult(p, root.Pool.Solutions(), root.Upper)
+	r := newResult(p, pool.Solutions(), upper)
 	r.conclude(ctx, math.IsInf(r.UpperBound, -1) || r.Gap() <= defaultGap, false)
-	r.Elapsed, r.Singular = time.Since(started), root.Singular()
+	r.Elapsed, r.Singular = time.Since(started), singular
 	return r, nil
 }

@@ -63,6 +63,10 @@ type Progress struct {
 
 // Solve proves an optimum by parallel branch-and-bound. With one thread, a run can be repeated exactly.
 //
+// Among many sites of like variance it begins with rounds of annealing and of the LowRank bound, which
+// count as nodes. If a tree is out of reach, those go on until the time limit or, without one, until the
+// bound is as tight as it gets; the status is then StatusFeasible.
+//
 // A part from Split proves nothing about the whole problem, so its result has no finite upper bound, and
 // is never optimal or infeasible. Its last Checkpoint tells how far it is, and Merge speaks for the whole.
 //
@@ -133,7 +137,7 @@ func (o *SolveOptions) prepare(p *Problem) (state *search.State, c search.Config
 	if c.Engine, err = o.resolve(Newton); err != nil {
 		return nil, c, err
 	}
-	if o.Bound != "" {
+	if o.Bound != "" && o.Bound != LowRank {
 		list, err := p.checkedTasks([]string{o.Bound}, nil, 0, nil)
 		if err != nil {
 			return nil, c, err

@@ -8,10 +8,13 @@ import (
 	"runtime"
 	"time"
 
+	"github.com/mesp-solver/mesp/covariance"
 	"github.com/mesp-solver/mesp/internal/check"
+	checked "github.com/mesp-solver/mesp/internal/check/dense"
 	"github.com/mesp-solver/mesp/internal/check/entropy"
 	"github.com/mesp-solver/mesp/internal/memory"
 	"github.com/mesp-solver/mesp/internal/proof"
+	"github.com/mesp-solver/mesp/lapack"
 )
 
 // checkerCopies is how many matrices of order n the checker holds while it checks a factorization bound
@@ -64,11 +67,15 @@ func Verify(ctx context.Context, p *Problem, source io.Reader, o VerifyOptions) 
 	if o.Threads <= 0 {
 		o.Threads = runtime.GOMAXPROCS(0)
 	}
-	if err := memory.CheckFloats("checking the proof", checkerCopies*p.N(), p.N()); err != nil {
+	order := p.N()
+	if _, stored := p.in.Stored(); !stored {
+		order = 0 // the checker reads it in thin blocks
+	}
+	if err := memory.CheckFloats("checking the proof", checkerCopies*order, order); err != nil {
 		return nil, public(err)
 	}
 	problem := check.Problem{
-		Criterion: entropy.New(check.Stored(p.Covariance())),
+		Criterion: p.checkedEntropy(ctx),
 		S:         p.S(),
 		Rows:      p.checkerRows(),
 		Fixed:     p.in.Fixed,
@@ -109,4 +116,33 @@ func (p *Problem) checkerRows() []check.Row {
 		rows[i] = check.Row{Sites: row.Sites, Values: row.Values, Limit: p.in.B[i]}
 	}
 	return rows
+}
+
+// checkedEntropy returns the checker's entropy on the problem's matrix.
+func (p *Problem) checkedEntropy(ctx context.Context) check.Criterion {
+	if _, stored := p.in.Stored(); stored {
+		return entropy.NewWide(ctx, check.Stored(p.Covariance()))
+	}
+	return entropy.NewWide(ctx, computed{source: p.in.Source, width: p.in.Width()})
+}
+
+// computed is a source as an [entropy.Computed].
+type computed struct {
+	source covariance.Source
+	width  int
+}
+
+func (c computed) Order() int { return c.source.Order() }
+func (c computed) Width() int { return c.width }
+
+func (c computed) Block(dst *checked.Matrix, rows, cols []int) {
+	c.source.Block((*lapack.Matrix)(dst), rows, cols)
+}
+
+func (c computed) Entries(dst []float64, i int, cols []int) {
+	if len(cols) > 0 {
+		row := lapack.Matrix{Data: dst[:len(cols):len(cols)]}
+		c.source.Block(&row, []int{i}, cols)
+		copy(dst, row.Data)
+	}
 }

@@ -56,6 +56,20 @@ type Config struct {
 	Pool Pool
 	// Classes is nil when subsets must not be given up for their mirror images.
 	Classes [][]int
+	// Threads is how many goroutines an Explorer or a Surveyor may use. Zero is one.
+	Threads int
+}
+
+// Surveyed is a Criterion that works on a root of many sites by means of its own, before any tree.
+type Surveyed interface {
+	// NewSurveyor returns one for a whole search. With branch, a tree is wanted even if it cannot end.
+	NewSurveyor(c Config, branch bool) Surveyor
+}
+
+// Surveyor is given the root before a Worker is, and by one goroutine at a time.
+type Surveyor interface {
+	// Survey does a round of work. It returns Stuck once it leaves the root to the tree.
+	Survey(ctx context.Context, n *Node) Progress
 }
 
 // Worker tightens the nodes of a tree, for one goroutine.
@@ -98,7 +112,8 @@ const (
 	Rounding
 	Swap
 	Tabu
-	AllMethods = Greedy | DualGreedy | Rounding | Swap | Tabu
+	Annealing
+	AllMethods = Greedy | DualGreedy | Rounding | Swap | Tabu | Annealing
 )
 
 // Header returns the header of a proof about c.

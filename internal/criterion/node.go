@@ -16,6 +16,8 @@ const (
 	Stuck   Progress = iota // nothing worth building the node again for
 	Changed                 // sites were fixed
 	Closed
+	Paused    // a Surveyor has ended a round, which counts as a node; the root stays open
+	Abandoned // the same, and a tree is out of reach, so the search ends
 )
 
 // Hint is what a node leaves to its children. It is immutable, and only speed depends on it.

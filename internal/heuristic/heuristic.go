@@ -160,10 +160,11 @@ type discard struct{}
 func (discard) Threshold() float64 { return math.Inf(1) }
 func (discard) Offer([]int)        {}
 
-// Effort is the size of a tabu search.
+// Effort is the size of a wide search: a tabu search, and annealing where the criterion has it.
 type Effort struct {
-	Starts   int
-	Patience int // the swaps after its best that a start may take
+	Starts    int
+	Patience  int     // the swaps after its best that a start may take
+	Annealing float64 // as a multiple of the usual
 }
 
 // Explore runs tabu searches from randomised greedy starts.

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/mesp-solver/mesp/covariance"
 	"github.com/mesp-solver/mesp/lapack"
 )
 
@@ -20,6 +21,10 @@ func (in *Instance) Fingerprint() string {
 		}
 		digest.Write(buffer)
 		buffer = buffer[:0]
+	}
+	if _, stored := in.Stored(); !stored && in.N() > LargeOrder {
+		in.describe(add)
+		return hex.EncodeToString(digest.Sum(nil))
 	}
 	var block lapack.Matrix
 	for i := range in.N() {
@@ -35,4 +40,44 @@ func (in *Instance) Fingerprint() string {
 	}
 	add(in.B)
 	return hex.EncodeToString(digest.Sum(nil))
+}
+
+// describe hands add what identifies a large instance in O(n): the definition of its source or, of one
+// that is not ours, some rows; and the nonzero entries of A.
+func (in *Instance) describe(add func([]float64)) {
+	const sampledRows = 16
+	add(in.Variances)
+	switch source := in.Source.(type) {
+	case *covariance.Field:
+		m := source.Model()
+		var numbers []float64
+		for _, letter := range fmt.Sprint(m.Family, m.Geographic) {
+			numbers = append(numbers, float64(letter))
+		}
+		add(append(numbers, m.Range, m.Sill, m.Nugget, m.Smoothness, m.Angle, m.Ratio))
+		addRows(add, source.Rows())
+	case *covariance.Factor:
+		addRows(add, source.Rows())
+	default:
+		var block lapack.Matrix
+		for k := range sampledRows {
+			add(in.Row(&block, k*in.N()/sampledRows))
+		}
+	}
+	var sites []float64
+	for _, row := range in.A {
+		sites = append(sites[:0], float64(len(row.Sites)))
+		for _, j := range row.Sites {
+			sites = append(sites, float64(j))
+		}
+		add(sites)
+		add(row.Values)
+	}
+	add(in.B)
+}
+
+func addRows(add func([]float64), m lapack.Matrix) {
+	for j := range m.Rows {
+		add(m.Row(j))
+	}
 }

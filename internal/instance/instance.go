@@ -27,7 +27,8 @@ type Fixing struct {
 // Instance is immutable, and safe for concurrent use. Its copies share the source.
 type Instance struct {
 	Source    covariance.Source
-	Variances []float64 // the source's diagonal
+	Origin    covariance.Source // what Source was stored from, or Source itself
+	Variances []float64         // the source's diagonal
 	S         int
 	Rows
 	Fixed []int8 // by the user
@@ -41,7 +42,7 @@ func New(source covariance.Source, s int) (*Instance, error) {
 	if n < 2 {
 		return nil, Errorf("the matrix has order %d; a choice needs at least 2 sites", n)
 	}
-	in := &Instance{Source: source, Variances: make([]float64, n), Fixed: make([]int8, n)}
+	in := &Instance{Source: source, Origin: source, Variances: make([]float64, n), Fixed: make([]int8, n)}
 	source.Diagonal(in.Variances)
 	return in.WithSize(s)
 }
@@ -57,6 +58,13 @@ func (in *Instance) WithSize(s int) (*Instance, error) {
 	out := *in
 	out.S = s
 	return &out, out.checkCounts()
+}
+
+// At returns the instance of a node: its fixings take the place of the user's.
+func (in *Instance) At(fixed []int8) *Instance {
+	out := *in
+	out.Fixed, out.kept = slices.Clone(fixed), Count(fixed, In)
+	return &out
 }
 
 // WithFixed returns the instance with more sites forced in or out.

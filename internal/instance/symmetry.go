@@ -12,8 +12,12 @@ import (
 const comparedClasses = 64
 
 // Classes groups the sites that can be exchanged without changing C or A. The entry of a site lists
-// its whole class in rising order, and is nil if it has no peer. It costs O(n²).
+// its whole class in rising order, and is nil if it has no peer. It costs O(n²), so among very many
+// sites that are not stored it looks for none.
 func (in *Instance) Classes() [][]int {
+	if _, stored := in.Stored(); !stored && in.N() > LargeOrder {
+		return nil
+	}
 	var own, other lapack.Matrix
 	buckets := map[uint64][][]int{}
 	for j := range in.N() {

@@ -75,6 +75,7 @@ const (
 	Fact                    // at the point X, with the Shift t, after the Scale
 	Complement              // the same on the inverse, at e − X
 	Linx                    // from K = C Diag(X) C + Diag(Scale)
+	LowRank                 // from Y, on the Pivots, with each variance raised by the share Shift
 	models
 )
 
@@ -83,6 +84,9 @@ type Piece struct {
 	Model         Model
 	Weight, Shift float64
 	X, Scale      []float64
+	// Only LowRank has these. The Pivots are sites of the whole instance, and each row of Y runs over them.
+	Pivots []int
+	Y      [][]float64
 }
 
 // Price is a multiplier π of a row.

@@ -87,7 +87,7 @@ func (r *Reader) node() *Node {
 func (r *Reader) step() Step {
 	s := Step{Rule: Rule(r.below(int(rules))), Bound: r.float()}
 	for range r.below(maxPieces + 1) {
-		s.Pieces = append(s.Pieces, Piece{Model(r.below(int(models))), r.float(), r.float(), r.vector(), r.vector()})
+		s.Pieces = append(s.Pieces, r.piece())
 	}
 	for count := r.below(r.Header.Rows + 1); count > 0 && r.err == nil; count-- {
 		s.Pi = append(s.Pi, Price{r.below(r.Header.Rows), r.float()})
@@ -98,6 +98,19 @@ func (r *Reader) step() Step {
 		s.Fixes = append(s.Fixes, Fix{code / 2, int8(code%2*2 - 1)})
 	}
 	return s
+}
+
+func (r *Reader) piece() Piece {
+	p := Piece{Model: Model(r.below(int(models)))}
+	p.Weight, p.Shift = r.float(), r.float()
+	p.X, p.Scale = r.vector(), r.vector()
+	if p.Model == LowRank {
+		p.Pivots = r.sites()
+		for count := r.below(len(p.Pivots) + 1); count > 0 && r.err == nil; count-- {
+			p.Y = append(p.Y, r.vector())
+		}
+	}
+	return p
 }
 
 func (r *Reader) claim() {

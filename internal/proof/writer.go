@@ -85,6 +85,12 @@ func (s *Step) append(b []byte) []byte {
 		b = appendFloats(appendInts(b, int(p.Model)), p.Weight, p.Shift)
 		b = appendFloats(appendInts(b, len(p.X)), p.X...)
 		b = appendFloats(appendInts(b, len(p.Scale)), p.Scale...)
+		if p.Model == LowRank {
+			b = appendInts(appendList(b, p.Pivots), len(p.Y))
+			for _, row := range p.Y {
+				b = appendFloats(appendInts(b, len(row)), row...)
+			}
+		}
 	}
 	b = appendInts(b, len(s.Pi))
 	for _, p := range s.Pi {

@@ -34,7 +34,7 @@ type Root struct {
 }
 
 // New returns the root of a problem.
-func New(objective criterion.Criterion, engine *bound.Engine, seed uint64) (*Root, error) {
+func New(objective criterion.Criterion, engine *bound.Engine, seed uint64, threads int) (*Root, error) {
 	r := &Root{
 		Pool:      search.NewPool(objective, 1),
 		Engine:    engine,
@@ -45,7 +45,7 @@ func New(objective criterion.Criterion, engine *bound.Engine, seed uint64) (*Roo
 		seed:      seed,
 	}
 	options := criterion.Options{Engine: engine.Config, Seed: seed}
-	r.explorer = objective.NewExplorer(criterion.Config{Options: options, Pool: r.Pool})
+	r.explorer = objective.NewExplorer(criterion.Config{Options: options, Pool: r.Pool, Threads: threads})
 	return r, r.reduce()
 }
 
@@ -111,7 +111,7 @@ func (r *Root) Rescue(ctx context.Context, gap float64) (nodes int64, err error)
 	if !math.IsInf(r.Pool.Best(), -1) || math.IsInf(r.Upper, -1) {
 		return 0, nil
 	}
-	c := search.Config{Threads: 1, NodeLimit: rescueNodes}
+	c := search.Config{Threads: 1, NodeLimit: rescueNodes, Branch: true}
 	c.Engine.Kernels, c.Seed = r.Engine.Kernels, r.seed
 	state, err := search.Run(ctx, r.objective, search.Start(r.objective, 1, gap), c)
 	if err != nil {
@@ -127,9 +127,6 @@ func (r *Root) Rescue(ctx context.Context, gap float64) (nodes int64, err error)
 
 // Singular reports whether a subset was feasible, but singular.
 func (r *Root) Singular() bool { return r.singular || r.Pool.Singular() }
-
-// OnlySingular reports that there are feasible subsets, but none with a finite value.
-func (r *Root) OnlySingular() bool { return r.Singular() && math.IsInf(r.Upper, -1) }
 
 // Check returns an internal error if any bound so far is below the best subset.
 func (r *Root) Check() error { return criterion.CheckBound(r.Upper, r.Pool.Leader()) }

@@ -31,6 +31,8 @@ type Config struct {
 	QueueBytes int   // 0 for the default
 	// Witness, for debugging, is a best subset. The search fails at the node that loses it.
 	Witness []int
+	// Branch asks for a tree even where the criterion sees no hope for one.
+	Branch bool
 
 	Proof io.Writer
 	// The callbacks are called one at a time, and not only from the caller's goroutine.
@@ -56,7 +58,8 @@ type search struct {
 	objective criterion.Criterion
 	in        *instance.Instance
 	pool      *Pool
-	classes   [][]int // of exchangeable sites; nil when ties must all be found
+	classes   [][]int            // of exchangeable sites; nil when ties must all be found
+	surveyor  criterion.Surveyor // or nil
 	started   time.Time
 	stop      context.CancelFunc
 	first     chan Progress // the view after the root, if views are wanted
@@ -69,6 +72,7 @@ type search struct {
 	queue   queue
 	working []*node // by worker
 	taken   int64   // nodes started in this run
+	halted  bool    // the surveyor has given the tree up
 	writer  *proof.Writer
 	err     error
 }
@@ -105,6 +109,9 @@ func newSearch(objective criterion.Criterion, state *State, c Config) (*search, 
 	}
 	if state.Top == 1 {
 		s.classes = objective.Classes()
+	}
+	if surveyed, ok := objective.(criterion.Surveyed); ok {
+		s.surveyor = surveyed.NewSurveyor(criterion.Config{Options: c.Options, Pool: s.pool, Threads: c.Threads}, c.Branch)
 	}
 	if c.Proof == nil {
 		s.state.Proved, s.state.ProofBytes = false, 0
@@ -170,7 +177,7 @@ func (s *search) next(ctx context.Context, id int) *node {
 	defer s.mu.Unlock()
 	for {
 		atRoot := s.taken == 0 && math.IsInf(s.queue.highest(), 1)
-		if s.err != nil || (s.pause() || ctx.Err() != nil) && !atRoot {
+		if s.err != nil || s.halted || (s.pause() || ctx.Err() != nil) && !atRoot {
 			return nil
 		}
 		if s.queue.len() == 0 {
@@ -195,6 +202,7 @@ func (s *search) next(ctx context.Context, id int) *node {
 type verdict struct {
 	children  []*node // the one to dive into last
 	finished  bool    // or else the only child is the node itself
+	abandoned bool    // the search is to end
 	discarded float64
 	record    []byte
 	err       error
@@ -219,6 +227,7 @@ func (s *search) commit(id int, v *verdict) {
 		}
 	}
 	s.state.discarded = max(s.state.discarded, v.discarded)
+	s.halted = s.halted || v.abandoned
 	if v.finished {
 		s.state.Nodes++
 	}

@@ -28,7 +28,7 @@ func Split(ctx context.Context, objective criterion.Criterion, state *State, par
 	if sink != nil {
 		c.Proof = held
 	}
-	c.Save, c.QueueBytes = nil, math.MaxInt
+	c.Save, c.QueueBytes, c.Branch = nil, math.MaxInt, true
 	s, err := newSearch(objective, state, c)
 	if err != nil {
 		return nil, err

@@ -47,9 +47,10 @@ func (w *worker) process(ctx context.Context, taken *node) *verdict {
 	if progress != criterion.Closed {
 		left := *taken
 		left.fixings, left.hint, left.bound = taken.fixings.with(n.Fixings...), n.Hint, n.Bound
-		if ctx.Err() != nil {
+		v.abandoned = progress == criterion.Abandoned
+		if ctx.Err() != nil || progress != criterion.Stuck {
 			record.Ending = proof.Open
-			v.finished = false
+			v.finished = ctx.Err() == nil
 			v.children = []*node{&left}
 		} else {
 			v.children = w.branch(left, &record)
@@ -85,6 +86,11 @@ func (w *worker) tighten(ctx context.Context) (criterion.Progress, error) {
 	}
 	if progress := w.propagate(); progress != criterion.Stuck {
 		return progress, nil
+	}
+	if w.node.Depth == 0 && w.surveyor != nil {
+		if progress := w.surveyor.Survey(ctx, &w.node); progress != criterion.Stuck {
+			return progress, nil
+		}
 	}
 	return w.criterion.Tighten(ctx, &w.node)
 }

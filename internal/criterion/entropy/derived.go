@@ -13,6 +13,7 @@ import (
 	"github.com/mesp-solver/mesp/internal/instance"
 	"github.com/mesp-solver/mesp/internal/memory"
 	"github.com/mesp-solver/mesp/internal/sparse"
+	"github.com/mesp-solver/mesp/internal/survey"
 	"github.com/mesp-solver/mesp/lapack"
 )
 
@@ -47,6 +48,9 @@ func (e *Entropy) block(sites []int) (c lapack.Matrix, err error) {
 	order := len(sites)
 	if sites == nil {
 		order = e.in.N()
+	}
+	if survey.Beyond(e.in, order) {
+		return c, instance.Errorf("the derived problem would need a matrix of order %d, and none above order %d is made from a source", order, instance.LargeOrder)
 	}
 	if err := memory.CheckFloats("the derived problem", 3*order, order); err != nil {
 		return c, err

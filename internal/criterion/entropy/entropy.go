@@ -11,6 +11,7 @@ import (
 	"github.com/mesp-solver/mesp/internal/criterion"
 	"github.com/mesp-solver/mesp/internal/instance"
 	"github.com/mesp-solver/mesp/internal/proof"
+	"github.com/mesp-solver/mesp/internal/survey"
 )
 
 // Name is the criterion's name.
@@ -46,20 +47,23 @@ func (e *Entropy) On(in *instance.Instance) (criterion.Criterion, error) {
 
 func (e *Entropy) checkRank() error {
 	in := e.in
-	if in.S > e.independent {
-		e.independent = len(in.Pivot(in.S, nil).Order)
+	if survey.Beyond(in, in.N()) && in.S > instance.LargeOrder {
+		return instance.Errorf("s = %d is too many of %d sites; the limit is %d", in.S, in.N(), instance.LargeOrder)
 	}
 	if in.S > e.independent {
-		return instance.Errorf("s = %d is above the rank of the matrix, %d: every subset of that size is singular", in.S, e.independent)
+		e.independent = independent(in, in.S, nil)
+	}
+	if in.S > e.independent {
+		return instance.Errorf("s = %d is above the rank of the matrix, %d: every subset of that size is singular%s", in.S, e.independent, cure(in))
 	}
 	if math.IsInf(e.Value(instance.Sites(nil, in.Fixed, instance.In)), -1) {
-		return instance.Errorf("the kept sites are linearly dependent, so every subset that holds them is singular")
+		return instance.Errorf("the kept sites are linearly dependent, so every subset that holds them is singular%s", cure(in))
 	}
 	if instance.Count(in.Fixed, instance.Out) == 0 {
 		return nil
 	}
-	if rank := len(in.Pivot(in.S, in.Fixed).Order); rank < in.S {
-		return instance.Errorf("s = %d is above the rank of the sites that are not excluded, %d", in.S, rank)
+	if rank := independent(in, in.S, in.Fixed); rank < in.S {
+		return instance.Errorf("s = %d is above the rank of the sites that are not excluded, %d%s", in.S, rank, cure(in))
 	}
 	return nil
 }

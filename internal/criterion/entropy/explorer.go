@@ -7,10 +7,14 @@ import (
 	"github.com/mesp-solver/mesp/internal/criterion"
 	"github.com/mesp-solver/mesp/internal/heuristic"
 	"github.com/mesp-solver/mesp/internal/instance"
+	"github.com/mesp-solver/mesp/internal/survey"
 )
 
 // dualGreedyOrder is the order up to which the inverse that dual greedy needs is cheap.
 const dualGreedyOrder = 500
+
+// annealedSize is the s up to which annealing takes no longer than the tabu search.
+const annealedSize = 400
 
 // candidates is the number of sites, those with the best reduced costs, that swaps choose from.
 func candidates(r *instance.Reduced) int { return 3*r.S + 150 }
@@ -18,6 +22,8 @@ func candidates(r *instance.Reduced) int { return 3*r.S + 150 }
 // explorer implements criterion.Explorer.
 type explorer struct {
 	*Restrictor
+	config     criterion.Config
+	fixed      []int8
 	heuristics *heuristic.Searcher
 }
 
@@ -25,8 +31,14 @@ type explorer struct {
 func (e *Entropy) NewExplorer(c criterion.Config) criterion.Explorer {
 	return &explorer{
 		Restrictor: e.NewRestrictor(c.Engine.Kernels),
+		config:     c,
 		heuristics: heuristic.New(c.Engine.Kernels, c.Pool, c.Seed),
 	}
+}
+
+func (x *explorer) Restrict(fixed []int8) (*instance.Reduced, bool) {
+	x.fixed = append(x.fixed[:0], fixed...)
+	return x.Restrictor.Restrict(fixed)
 }
 
 func (x *explorer) Ceiling() float64 {
@@ -61,5 +73,13 @@ func (x *explorer) Explore(ctx context.Context, methods criterion.Methods, merit
 	if methods&criterion.Tabu != 0 {
 		x.heuristics.Reset(&x.reduced, merit, candidates(&x.reduced))
 		x.heuristics.Explore(ctx, e)
+	}
+	named := methods != criterion.AllMethods
+	if methods&criterion.Annealing != 0 && (named || e.Annealing > 0 && x.reduced.S <= annealedSize) {
+		fixed := x.fixed
+		if merit != nil {
+			fixed = withoutPoorSites(fixed, x.reduced.Sites, merit, 2*candidates(&x.reduced), x.config.Pool.Leader().Sites)
+		}
+		x.NewSurvey(x.config, fixed).Anneal(ctx, survey.Effort(e.Annealing))
 	}
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/mesp-solver/mesp/internal/instance"
 	"github.com/mesp-solver/mesp/internal/memory"
+	"github.com/mesp-solver/mesp/internal/survey"
 	"github.com/mesp-solver/mesp/lapack"
 )
 
@@ -17,6 +18,8 @@ const (
 	safeExponent = 100
 	// widestSpread is the ratio of variances beyond which those powers cannot all be in range.
 	widestSpread = 1e200
+	// leastComputed is the least variance of a source that is trusted to be semidefinite.
+	leastComputed = 1e-250
 	// floorShare is the variance, relative to the least positive one, that stands in for zero.
 	floorShare = 1e-30
 )
@@ -34,6 +37,16 @@ func (e *Entropy) checkMatrix() error {
 	}
 	if err := e.findScale(); err != nil {
 		return err
+	}
+	if survey.Beyond(e.in, n) {
+		if least := math.Ldexp(e.floor, e.exponent) / floorShare; least < leastComputed {
+			return instance.Errorf("a variance is under %g, where products underflow; rescale the input", leastComputed)
+		}
+		e.ridge = computedRidge(e.in)
+		if e.in.Width() > 0 {
+			return nil // a model or a factor is semidefinite by its making
+		}
+		return e.checkSample()
 	}
 	if n > instance.LargeOrder {
 		e.ridge = 4 * float64(n+8) * lapack.Roundoff
@@ -129,11 +142,10 @@ func (e *Entropy) findRidge(deviation []float64) error {
 	return nil
 }
 
-// checkSample is the O(n) test of a large matrix: no variance may turn negative given its 256
-// most independent sites.
+// checkSample is the O(n) test of a large matrix: no variance may turn negative given its most
+// independent sites: 256 of them, or as many as fit into 128 MB.
 func (e *Entropy) checkSample() error {
-	const sample = 256
-	p := e.in.Pivot(sample, nil)
+	p := e.in.Pivot(min(256, 1<<24/e.in.N()), nil)
 	for j, d := range p.Variances {
 		if d < -1e3*indefiniteLimit*e.in.Variances[j] {
 			return indefinite("the variance in row %d is negative given %d other rows", j+1, len(p.Order))

@@ -22,6 +22,7 @@ type worker struct {
 	relaxer    *criterion.Relaxer
 	heuristics *heuristic.Searcher
 	enumerator enumerator
+	reheater   reheater
 }
 
 // NewWorker implements criterion.Criterion.
@@ -95,6 +96,9 @@ func (w *worker) presolve(ctx context.Context, n *criterion.Node) bool {
 // Relaxed looks for solutions near the relaxation's. The root gets a tabu search, in step with its gap.
 func (w *worker) Relaxed(ctx context.Context, n *criterion.Node, out *bound.Outcome, first bool) {
 	h := w.heuristics
+	if !w.config.NoHeuristics {
+		w.reheater.relaxed(ctx, w.Entropy, w.config, n, out)
+	}
 	switch {
 	case w.config.NoHeuristics:
 	case n.Depth == 0 && first:
