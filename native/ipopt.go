@@ -7,6 +7,7 @@ import "C"
 import (
 	"errors"
 	"fmt"
+	"os"
 	"runtime"
 	"runtime/cgo"
 	"strconv"
@@ -24,6 +25,8 @@ var loadIpopt = sync.OnceValue(func() error {
 	if err != nil {
 		return err
 	}
+	defer lendFolder("HOME", os.Getenv("HOME") == "", "/")()
+	defer lendFolder("TMPDIR", !takesFiles(os.TempDir()), "/tmp")()
 	// The dynamic linker keeps its complaint by thread.
 	runtime.LockOSThread()
 	defer runtime.UnlockOSThread()
@@ -35,6 +38,25 @@ var loadIpopt = sync.OnceValue(func() error {
 	}
 	return nil
 })
+
+// lendFolder sets a variable until restore is called, if it is needed: Open MPI ends the process when it
+// starts without a home, or without a temporary folder.
+func lendFolder(name string, needed bool, folder string) (restore func()) {
+	before, wasSet := os.LookupEnv(name)
+	if !needed {
+		return func() {}
+	}
+	_ = os.Setenv(name, folder)
+	if wasSet {
+		return func() { _ = os.Setenv(name, before) }
+	}
+	return func() { _ = os.Unsetenv(name) }
+}
+
+func takesFiles(folder string) bool {
+	made, err := os.MkdirTemp(folder, "ipopt-")
+	return err == nil && os.Remove(made) == nil
+}
 
 // SolveIpopt runs Ipopt, one solve at a time in the process. Ipopt prints nothing and reads no
 // ipopt.opt. A solve that merely fails to converge is no error: Outcome.Status says how it ended.

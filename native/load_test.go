@@ -44,6 +44,19 @@ func TestNothingButASolveLoadsIpopt(t *testing.T) {
 	assert.True(t, Potrf(1, []float64{4}, 1))
 }
 
+func TestIpoptStartsWithAHomeAndATemporaryFolder(t *testing.T) {
+	if !isChild(t) {
+		fussy := standIn + `
+#include <stdlib.h>
+#include <unistd.h>
+__attribute__((constructor)) static void mpi(void) { if (!*getenv("HOME") || access(getenv("TMPDIR"), W_OK)) abort(); }`
+		runChild(t, ipoptVariable+"="+library(t, "ipopt.so", fussy), "HOME=", "TMPDIR=/absent")
+		return
+	}
+	require.NoError(t, CheckIpopt(nil))
+	assert.Equal(t, []string{"", "/absent"}, []string{os.Getenv("HOME"), os.Getenv("TMPDIR")})
+}
+
 func TestAnUnusableIpoptSaysWhy(t *testing.T) {
 	if isChild(t) {
 		_, err := SolveIpopt(task(&bowl{}))
