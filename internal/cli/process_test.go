@@ -20,9 +20,12 @@ import (
 	"github.com/mesp-solver/mesp/internal/batch"
 )
 
-// endless is a search that takes far longer than a test on a network of 60 sites. The default bounds
-// finish it quickly.
-const endless = "-s 12 --bound fact-comp --threads 1 --quiet"
+// endless is a search that takes far longer than a test on a network of endlessOrder sites, however
+// long the test is kept waiting for a core. The default bounds finish it quickly.
+const (
+	endless      = "-s 12 --bound fact-comp --threads 1 --quiet"
+	endlessOrder = 120
+)
 
 type process struct {
 	*exec.Cmd
@@ -65,7 +68,7 @@ func savedNodes(path string) int64 {
 }
 
 func TestSignalsAndKillLoseNothing(t *testing.T) {
-	matrix, checkpoint, proof := network(t, 60), temporary(t, "checkpoint"), temporary(t, "proof")
+	matrix, checkpoint, proof := network(t, endlessOrder), temporary(t, "checkpoint"), temporary(t, "proof")
 	const line = "solve _ --checkpoint _ --proof _ --checkpoint-every 10ms "
 	for _, signal := range []syscall.Signal{syscall.SIGKILL, syscall.SIGINT, syscall.SIGTERM, syscall.SIGUSR1, syscall.SIGKILL} {
 		before := savedNodes(checkpoint)
@@ -88,7 +91,7 @@ func TestSignalsAndKillLoseNothing(t *testing.T) {
 
 func TestSweepSavesTheSearchInProgress(t *testing.T) {
 	checkpoint := temporary(t, "checkpoint")
-	p := prepare(t, "sweep _ --solve --json --checkpoint _ --checkpoint-every 10ms "+endless, network(t, 60), checkpoint)
+	p := prepare(t, "sweep _ --solve --json --checkpoint _ --checkpoint-every 10ms "+endless, network(t, endlessOrder), checkpoint)
 	require.NoError(t, p.Start())
 	await(t, "a checkpoint", func() bool { _, err := os.Stat(checkpoint); return err == nil })
 	require.NoError(t, p.Process.Signal(syscall.SIGUSR1))
