@@ -46,10 +46,7 @@ func (e *OverlapError) Error() string {
 // times and a column for each of n sites. NaN is a gap. A site with constant readings gets a row of
 // zeros. It takes O(T·n²) time, and does not change the readings.
 func Estimate(readings mat.Matrix, o EstimateOptions) (*Estimation, error) {
-	if !(o.Shrinkage >= 0 && o.Shrinkage <= 1) {
-		return nil, fmt.Errorf("the shrinkage is %g, and must be from 0 to 1", o.Shrinkage)
-	}
-	s, err := newSeries(readings)
+	s, err := newSeries(readings, o)
 	if err != nil {
 		return nil, err
 	}
@@ -77,8 +74,11 @@ type series struct {
 	gaps []int // of each site
 }
 
-// newSeries checks, copies and centres the readings.
-func newSeries(readings mat.Matrix) (*series, error) {
+// newSeries checks the options, and checks, copies and centres the readings.
+func newSeries(readings mat.Matrix, o EstimateOptions) (*series, error) {
+	if !(o.Shrinkage >= 0 && o.Shrinkage <= 1) {
+		return nil, fmt.Errorf("the shrinkage is %g, and must be from 0 to 1", o.Shrinkage)
+	}
 	if readings == nil {
 		return nil, errors.New("the readings are nil")
 	}
@@ -177,8 +177,19 @@ func (s *series) pairwise(c lapack.Matrix) error {
 // correlations: Σ Var(rᵢⱼ) / Σ rᵢⱼ² over i ≠ j (Schäfer and Strimmer). With standardised readings
 // z and wₜ = zₜᵢzₜⱼ, Var(rᵢⱼ) = T/(T−1)³ Σₜ (wₜ − w̄)².
 func (s *series) shrinkage(c lapack.Matrix) float64 {
-	scale := inverseDeviations(c)
-	var products, correlations float64 // Σ wₜ² and Σ rᵢⱼ²
+	scale, correlations := inverseDeviations(c), 0.0
+	for i := range c.Rows {
+		for j, v := range c.Row(i)[:i] {
+			r := v * scale[i] * scale[j]
+			correlations += 2 * r * r
+		}
+	}
+	return s.weigh(scale, correlations)
+}
+
+// weigh is shrinkage, given the reciprocals of the standard deviations and Σ rᵢⱼ².
+func (s *series) weigh(scale []float64, correlations float64) float64 {
+	var products float64 // Σ wₜ²
 	for t := range s.Rows {
 		var squares, fourths float64
 		for j, v := range s.Row(t) {
@@ -187,12 +198,6 @@ func (s *series) shrinkage(c lapack.Matrix) float64 {
 			}
 		}
 		products += squares*squares - fourths
-	}
-	for i := range c.Rows {
-		for j, v := range c.Row(i)[:i] {
-			r := v * scale[i] * scale[j]
-			correlations += 2 * r * r
-		}
 	}
 	if correlations == 0 {
 		return 0

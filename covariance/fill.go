@@ -1,10 +1,9 @@
 package covariance
 
 import (
-	"cmp"
 	"math"
-	"slices"
 
+	"github.com/mesp-solver/mesp/internal/shortlist"
 	"github.com/mesp-solver/mesp/lapack"
 )
 
@@ -22,10 +21,24 @@ const (
 // the more informative the more readings it lacks. Instead, each site is regressed on one
 // predictor: the average standardised reading of the sites most correlated with it.
 func (s *series) fill(scratch lapack.Matrix) {
-	// scores holds standardised readings, with zero in a gap, and a row per site.
-	var scores lapack.Matrix
+	scores, present := s.scores()
+	lapack.Default().Syrk(lapack.N, 1, scores, 0, scratch)
+	scratch.Mirror()
+	all := make([]int, s.Cols)
+	for j := range all {
+		all[j] = j
+	}
+	for j, gaps := range s.gaps {
+		if gaps > 0 {
+			s.predict(j, closest(scratch.Row(j), all, j), scratch.Row(j), scores, present)
+		}
+	}
+}
+
+// scores returns the standardised readings, with zero in a gap and a row per site, and which are present.
+func (s *series) scores() (scores lapack.Matrix, present []bool) {
 	scores.Transpose(s.Matrix)
-	present := make([]bool, s.Cols*s.Rows)
+	present = make([]bool, s.Cols*s.Rows)
 	for j := range s.Cols {
 		row, squares := scores.Row(j), 0.0
 		for t, v := range row {
@@ -41,39 +54,35 @@ func (s *series) fill(scratch lapack.Matrix) {
 			}
 		}
 	}
-	lapack.Default().Syrk(lapack.N, 1, scores, 0, scratch)
-	scratch.Mirror()
-	predictor := make([]float64, s.Rows)
-	for j := range s.Cols {
-		if s.gaps[j] == 0 {
-			continue
-		}
-		likeness := scratch.Row(j)
-		candidates := closest(likeness, j)
-		for t := range predictor {
-			sum, used := 0.0, 0
-			for _, k := range candidates {
-				if present[k*s.Rows+t] && used < fillNeighbours {
-					sum += likeness[k] / float64(s.Rows) * scores.At(k, t)
-					used++
-				}
-			}
-			predictor[t] = sum / float64(max(used, 1))
-		}
-		s.regress(j, predictor)
-	}
+	return scores, present
 }
 
-// closest returns the candidates for site j, by falling size of likeness.
-func closest(likeness []float64, j int) []int {
-	var order []int
-	for k, v := range likeness {
-		if k != j && v != 0 {
-			order = append(order, k)
+// predict fills the gaps of site j from the candidates.
+func (s *series) predict(j int, candidates []int, likeness []float64, scores lapack.Matrix, present []bool) {
+	predictor := make([]float64, s.Rows)
+	for t := range predictor {
+		sum, used := 0.0, 0
+		for _, k := range candidates {
+			if present[k*s.Rows+t] && used < fillNeighbours {
+				sum += likeness[k] / float64(s.Rows) * scores.At(k, t)
+				used++
+			}
+		}
+		predictor[t] = sum / float64(max(used, 1))
+	}
+	s.regress(j, predictor)
+}
+
+// closest returns the candidates for site j among donors, by falling size of likeness.
+func closest(likeness []float64, donors []int, j int) []int {
+	sizes := shortlist.Gather(likeness, donors)
+	for a, k := range donors {
+		sizes[a] = math.Abs(sizes[a])
+		if k == j || sizes[a] == 0 {
+			sizes[a] = math.Inf(-1)
 		}
 	}
-	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(math.Abs(likeness[b]), math.Abs(likeness[a])) })
-	return order[:min(len(order), fillCandidates)]
+	return shortlist.Gather(donors, shortlist.Top(sizes, fillCandidates))
 }
 
 // regress fills the gaps of the centred site j from its least-squares line on x.

@@ -4,8 +4,6 @@ import (
 	"bufio"
 	"bytes"
 	"compress/gzip"
-	"encoding/json"
-	"flag"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -18,8 +16,6 @@ import (
 	"github.com/mesp-solver/mesp"
 	"github.com/mesp-solver/mesp/internal/synthetic"
 )
-
-var update = flag.Bool("update", false, "write the fixtures in testdata afresh")
 
 const (
 	jobFixture   = "testdata/job-v1"
@@ -78,29 +74,7 @@ func finish(t *testing.T, dir string) {
 
 func sweepSettings() Settings { return Settings{Solve: true, Bounds: weak.Bounds} }
 
-func writeFixtures(t *testing.T) {
-	require.NoError(t, os.RemoveAll(jobFixture))
-	require.NoError(t, os.RemoveAll(sweepFixture))
-	require.NoError(t, os.MkdirAll("testdata", 0o777))
-	j := newJob(t, jobFixture)
-	runPart(t, j, 1, 2)
-	must(j.Split(t.Context(), 2, 2, 1))
-
-	s := must(OpenSweep(sweepFixture, j.Problem, []int{3, 9}, sweepSettings()))
-	s.Add(json.RawMessage(`{"s":3}`))
-	must(mesp.Solve(t.Context(), j.Problem, mesp.SolveOptions{Bound: weak.Bounds[0], NodeLimit: 2, Save: s.SaveSearch}))
-	s.Close()
-	for _, pattern := range []string{"testdata/*.lock", "testdata/*/*.lock", "testdata/*/*/*.lock"} {
-		for _, path := range must(filepath.Glob(pattern)) {
-			require.NoError(t, os.Remove(path))
-		}
-	}
-}
-
 func TestStoredFormatsStillOpen(t *testing.T) {
-	if *update {
-		writeFixtures(t)
-	}
 	dir := t.TempDir()
 	require.NoError(t, os.CopyFS(filepath.Join(dir, "testdata"), os.DirFS("testdata")))
 	j := must(OpenJob(filepath.Join(dir, jobFixture)))
@@ -148,7 +122,7 @@ func TestPartsHaveOneOwner(t *testing.T) {
 
 func TestDamagedJobsAreRefused(t *testing.T) {
 	for name, damage := range map[string]func([]byte) []byte{
-		manifestName:         func(b []byte) []byte { return bytes.Replace(b, []byte(`"version":1`), []byte(`"version":2`), 1) },
+		manifestName:         func(b []byte) []byte { return bytes.Replace(b, []byte(`"version":1`), []byte(`"version":3`), 1) },
 		"./" + manifestName:  func(b []byte) []byte { return bytes.Replace(b, []byte(`"work"`), []byte(`"empty"`), 1) },
 		problemName:          func(b []byte) []byte { b[len(b)-300] ^= 1; return b },
 		"./" + problemName:   func(b []byte) []byte { return b[:len(b)-8] },

@@ -34,14 +34,14 @@ type stamp struct {
 	Version int    `json:"version"`
 }
 
-// decode reads JSON that bears the given stamp.
+// decode reads JSON that bears the given stamp, or that of an earlier version.
 func decode[T any](text []byte, want stamp, into *T) error {
 	var got stamp
 	switch err := json.Unmarshal(text, &got); {
 	case err != nil || got.Format != want.Format:
 		return fmt.Errorf("it is not a %s file, or it is damaged", want.Format)
-	case got.Version != want.Version:
-		return fmt.Errorf("it has format version %d; this release reads version %d", got.Version, want.Version)
+	case got.Version < 1 || got.Version > want.Version:
+		return fmt.Errorf("it has format version %d; this release reads up to version %d", got.Version, want.Version)
 	}
 	if err := json.Unmarshal(text, into); err != nil {
 		return fmt.Errorf("it is damaged: %w", err)

@@ -17,7 +17,7 @@ import (
 
 const (
 	jobFormat  = "mesp-job"
-	jobVersion = 1
+	jobVersion = 2
 	// MaxParts is the most parts that one split makes.
 	MaxParts = 100_000
 

@@ -8,16 +8,16 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/mesp-solver/mesp"
+	"github.com/mesp-solver/mesp/internal/sparse"
 )
 
 const (
 	problemFormat  = "mesp-problem"
-	problemVersion = 1
+	problemVersion = 2
 	// largestSide keeps the product of two stored dimensions far from overflow.
 	largestSide = 1 << 24
 )
@@ -25,40 +25,70 @@ const (
 // problemHeader is the first line of a stored problem.
 type problemHeader struct {
 	stamp
-	N           int    `json:"n"`
-	S           int    `json:"s"`
-	Rows        int    `json:"rows"`
-	Keep        []int  `json:"keep,omitempty"`
-	Exclude     []int  `json:"exclude,omitempty"`
-	Fingerprint string `json:"fingerprint"`
+	N           int           `json:"n"`
+	S           int           `json:"s"`
+	Rows        int           `json:"rows"`
+	Entries     int64         `json:"entries"`          // of A that are not zero; version 1 stores them all
+	Source      *sourceHeader `json:"source,omitempty"` // nil for a matrix
+	Keep        []int         `json:"keep,omitempty"`
+	Exclude     []int         `json:"exclude,omitempty"`
+	Fingerprint string        `json:"fingerprint"`
 }
 
-// WriteProblem stores p bit for bit: a line of JSON, then the lower triangle of C, A and b, row by
-// row, as little-endian doubles.
+// doubles writes or reads little-endian doubles, and keeps its first error.
+type doubles struct {
+	out *bufio.Writer
+	in  io.Reader
+	raw []byte
+	err error
+}
+
+func (d *doubles) put(values ...float64) {
+	for _, v := range values {
+		_, _ = d.out.Write(binary.LittleEndian.AppendUint64(d.out.AvailableBuffer(), math.Float64bits(v))) // Flush has the error
+	}
+}
+
+func (d *doubles) get(values []float64) []float64 {
+	const chunk = 4096
+	if d.raw == nil {
+		d.raw = make([]byte, 8*chunk)
+	}
+	for rest := values; len(rest) > 0 && d.err == nil; {
+		count := min(len(rest), chunk)
+		_, d.err = io.ReadFull(d.in, d.raw[:8*count])
+		for i := range count {
+			rest[i] = math.Float64frombits(binary.LittleEndian.Uint64(d.raw[8*i:]))
+		}
+		rest = rest[count:]
+	}
+	return values
+}
+
+// WriteProblem stores p bit for bit: a line of JSON, and then its source, A and b as doubles.
 func WriteProblem(w io.Writer, p *mesp.Problem) error {
-	c := p.Covariance()
-	a, b := p.Constraints()
-	h := problemHeader{stamp: stamp{problemFormat, problemVersion}, N: p.N(), S: p.S(), Rows: len(b), Fingerprint: p.Fingerprint()}
+	h := problemHeader{stamp: stamp{problemFormat, problemVersion}, N: p.N(), S: p.S(), Fingerprint: p.Fingerprint()}
 	h.Keep, h.Exclude = p.Fixed()
-	out := bufio.NewWriterSize(w, 1<<16) // it keeps its first error for Flush
-	if err := json.NewEncoder(out).Encode(h); err != nil {
+	h.Source = describeSource(p.Source())
+	a, b := p.SparseConstraints()
+	rows := sparse.From(a).Rows
+	h.Rows = len(b)
+	for _, row := range rows {
+		h.Entries += int64(len(row.Sites))
+	}
+	d := doubles{out: bufio.NewWriterSize(w, 1<<16)}
+	if err := json.NewEncoder(d.out).Encode(h); err != nil {
 		return err
 	}
-	put := func(values ...float64) {
-		for _, v := range values {
-			_, _ = out.Write(binary.LittleEndian.AppendUint64(out.AvailableBuffer(), math.Float64bits(v)))
+	d.putSource(p.Source())
+	for _, row := range rows {
+		d.put(float64(len(row.Sites)))
+		for k, j := range row.Sites {
+			d.put(float64(j), row.Values[k])
 		}
 	}
-	for i := range h.N {
-		for j := range i + 1 {
-			put(c.At(i, j))
-		}
-	}
-	for i := range b {
-		put(a.RawRowView(i)...)
-	}
-	put(b...)
-	return out.Flush()
+	d.put(b...)
+	return d.out.Flush()
 }
 
 // ReadProblem reads what WriteProblem wrote, and no further. The size of the source, in bytes, is at
@@ -72,11 +102,10 @@ func ReadProblem(r *bufio.Reader, limit int64) (*mesp.Problem, error) {
 	if err := decode(line, stamp{problemFormat, problemVersion}, &h); err != nil {
 		return nil, err
 	}
-	n, rows := int64(h.N), int64(h.Rows)
-	if n < 1 || n > largestSide || rows < 0 || rows > largestSide || n*(n+1)/2+rows*(n+1) > limit/8 {
+	if h.count() > limit/8 {
 		return nil, errors.New("it is damaged: it is shorter than its header says")
 	}
-	p, err := h.read(r)
+	p, err := h.read(&doubles{in: r})
 	if err != nil {
 		return nil, fmt.Errorf("it is damaged: %w", err)
 	}
@@ -86,33 +115,65 @@ func ReadProblem(r *bufio.Reader, limit int64) (*mesp.Problem, error) {
 	return p, nil
 }
 
-func (h *problemHeader) read(r io.Reader) (p *mesp.Problem, err error) {
-	var raw []byte
-	get := func(values []float64) {
-		if raw = slices.Grow(raw[:0], 8*len(values))[:8*len(values)]; err == nil {
-			_, err = io.ReadFull(r, raw)
-		}
-		for i := range values {
-			values[i] = math.Float64frombits(binary.LittleEndian.Uint64(raw[8*i:]))
-		}
+// count returns the number of doubles that follow the header, or more than any file holds.
+func (h *problemHeader) count() int64 {
+	n, rows, width := int64(h.N), int64(h.Rows), int64(1)
+	if h.Source != nil {
+		width = int64(h.Source.Width)
 	}
-	c, a, b := make([]float64, h.N*h.N), make([]float64, h.Rows*h.N), make([]float64, h.Rows)
-	for i := range h.N {
-		get(c[i*h.N:][:i+1])
-		for j := range i {
-			c[j*h.N+i] = c[i*h.N+j]
-		}
+	if min(n, width) < 1 || min(rows, h.Entries) < 0 || max(n, rows, width) > largestSide || h.Entries > n*rows {
+		return math.MaxInt64
 	}
-	get(a)
-	get(b)
-	if err == nil {
-		p, err = mesp.NewProblem(mat.NewSymDense(h.N, c), h.S)
+	source := n * (n + 1) / 2
+	if h.Source != nil {
+		source = n * width
 	}
+	if h.Version == 1 {
+		return source + rows*(n+1)
+	}
+	return source + 2*rows + 2*h.Entries
+}
+
+func (h *problemHeader) read(d *doubles) (*mesp.Problem, error) {
+	source, err := d.getSource(h.N, h.Source)
+	if err != nil {
+		return nil, err
+	}
+	a, err := h.readRows(d)
+	b := d.get(make([]float64, h.Rows))
+	if err = errors.Join(d.err, err); err != nil {
+		return nil, err
+	}
+	p, err := mesp.NewProblemFrom(source, h.S)
 	if err == nil && h.Rows > 0 {
-		p, err = p.WithConstraints(mat.NewDense(h.Rows, h.N, a), b)
+		p, err = p.WithConstraints(a, b)
 	}
 	if err == nil && len(h.Keep)+len(h.Exclude) > 0 {
 		p, err = p.WithFixed(h.Keep, h.Exclude)
 	}
 	return p, err
+}
+
+func (h *problemHeader) readRows(d *doubles) (mat.Matrix, error) {
+	if h.Version == 1 && h.Rows > 0 {
+		return mat.NewDense(h.Rows, h.N, d.get(make([]float64, h.Rows*h.N))), nil
+	}
+	a, left := &sparse.Matrix{Cols: h.N, Rows: make([]sparse.Row, h.Rows)}, h.Entries
+	var pair [2]float64
+	for i := range a.Rows {
+		count := d.get(pair[:1])[0]
+		if !(count >= 0 && count <= float64(left)) {
+			return nil, errors.New("a row has more entries than the header says")
+		}
+		left -= int64(count)
+		for previous := -1.0; count > 0 && d.err == nil; count-- {
+			site := d.get(pair[:])[0]
+			if !(site > previous && site < float64(h.N)) || site != math.Floor(site) {
+				return nil, errors.New("the sites of a row are out of order")
+			}
+			a.Rows[i].Append(int(site), pair[1])
+			previous = site
+		}
+	}
+	return a, nil
 }

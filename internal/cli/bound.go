@@ -29,7 +29,8 @@ func newBoundCommand(a *app) *cobra.Command {
 Every bound is a dual value, so it holds even if the solver stalls.
 
 The bounds are ` + strings.Join(mesp.BoundNames(), ", ") + `.
-A mix joins names with +, as in fact+linx.`,
+A mix joins names with +, as in fact+linx. The bound low-rank stands alone: it needs no n×n matrix,
+is the default among very many sites, and tightens until --time-limit.`,
 		Example: `  mesp-ipopt bound covariance.mat -s 30
   mesp-ipopt bound covariance.mat -s 30 --bound linx,fact+linx --gamma 25 --setup paper
   mesp-ipopt bound covariance.mat -s 30 --bound fact --json --dual --point x.txt`,

@@ -6,7 +6,7 @@ import (
 	"github.com/mesp-solver/mesp"
 )
 
-var methodNames = []string{string(mesp.Greedy), string(mesp.DualGreedy), string(mesp.Rounding), string(mesp.Swap), string(mesp.Tabu)}
+var methodNames = []string{string(mesp.Greedy), string(mesp.DualGreedy), string(mesp.Rounding), string(mesp.Swap), string(mesp.Tabu), string(mesp.Annealing)}
 
 type heuristicCommand struct {
 	*app
@@ -28,7 +28,7 @@ Under side constraints there may be a feasible subset although none is found.`,
 	}
 	f := command.Flags()
 	a.addSizeFlag(f)
-	f.StringSliceVar(&c.methods, "method", nil, "a `LIST` from greedy, dual-greedy, rounding, swap, tabu (default: all)")
+	f.StringSliceVar(&c.methods, "method", nil, "a `LIST` from greedy, dual-greedy, rounding, swap, tabu, annealing (default: all that suit)")
 	f.IntVar(&c.starts, "starts", 0, "run `N` tabu searches (default 16)")
 	a.addBoundFlag(f, "certify the gap with this `LIST` of bounds (default: the strongest that are cheap)")
 	a.addTimeLimitFlag(f)
