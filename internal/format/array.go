@@ -77,6 +77,7 @@ type Variable struct {
 	Name       string
 	Rows, Cols int
 	Unusable   string // what it is, if not a real array of at most two dimensions
+	Pattern    bool   // it says only where entries are, and these are read as ones
 	Load       func() (*Array, error)
 }
 

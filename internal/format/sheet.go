@@ -13,11 +13,24 @@ const (
 	SampleBytes   = 4 << 20
 )
 
+// CellType is what a workbook says of a cell, beyond what its text shows. A workbook's dates and times
+// come as text in ISO 8601, so that they are never taken for numbers.
+type CellType uint8
+
+// The types of cells.
+const (
+	Plain         CellType = iota
+	Truth                  // TRUE or FALSE
+	RowSummary             // a formula such as SUM over other cells of its row
+	ColumnSummary          // the same over other cells of its column
+)
+
 // Record is a row of cells, trimmed of blanks.
 type Record struct {
 	Line   int
 	Cells  []string
-	Quoted int // how many cells were in quotation marks
+	Types  []CellType // as Cells, or shorter if the rest are Plain
+	Quoted int        // how many cells were in quotation marks
 }
 
 // Cell returns cell j, which is empty past the end of the row.
@@ -26,6 +39,19 @@ func (r Record) Cell(j int) string {
 		return ""
 	}
 	return r.Cells[j]
+}
+
+// Type returns the type of cell j.
+func (r Record) Type(j int) CellType {
+	if j >= len(r.Types) {
+		return Plain
+	}
+	return r.Types[j]
+}
+
+func (r *Record) cutMargin(margin int) {
+	r.Cells = r.Cells[margin:]
+	r.Types = r.Types[min(margin, len(r.Types)):]
 }
 
 // Filled returns the cells up to the last that is not empty.
@@ -73,7 +99,7 @@ func NewSheet(more func() (Record, error), skipped int) (*Sheet, error) {
 	}
 	s.Margin = margin
 	for i := range s.Sample {
-		s.Sample[i].Cells = s.Sample[i].Cells[margin:]
+		s.Sample[i].cutMargin(margin)
 	}
 	return s, nil
 }
@@ -90,7 +116,7 @@ func (s *Sheet) fetch() (Record, error) {
 		if len(r.Cells) <= s.Margin || slices.ContainsFunc(r.Cells[:s.Margin], func(c string) bool { return c != "" }) {
 			return r, fmt.Errorf("line %d starts further left than the table above it", r.Line)
 		}
-		r.Cells = r.Cells[s.Margin:]
+		r.cutMargin(s.Margin)
 		return r, nil
 	}
 }

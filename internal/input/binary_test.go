@@ -113,10 +113,10 @@ func TestBinaryFilesTakeOneMatrixOfMemory(t *testing.T) {
 func TestMatrixMarketRefusals(t *testing.T) {
 	const banner = "%%MatrixMarket matrix coordinate real symmetric\n"
 	for text, want := range map[string]string{
-		banner + "2 2 1\n3 1 1\n":                            "outside",
-		banner + "2 2 2\n2 1 1\n1 2 1\n":                     "twice",
-		banner + "2 2 1\n1 1 1\n2 2 1\n":                     "more entries",
-		"%%MatrixMarket matrix coordinate pattern general\n": "real or integer",
+		banner + "2 2 1\n3 1 1\n":                                        "outside",
+		banner + "2 2 2\n2 1 1\n1 2 1\n":                                 "twice",
+		banner + "2 2 1\n1 1 1\n2 2 1\n":                                 "more entries",
+		"%%MatrixMarket matrix coordinate pattern general\n1 1 1\n1 1\n": "real or integer",
 	} {
 		_, err := ReadMatrix(file(t, text), Options{})
 		refused(t, err, want)

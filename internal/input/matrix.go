@@ -1,6 +1,8 @@
 package input
 
 import (
+	"errors"
+
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/mesp-solver/mesp/covariance"
@@ -90,6 +92,9 @@ func (m *Matrix) readVariable(d *format.Document, o Options, log *message.Notes)
 	v, err := chooseVariable(d.Variables, o, log)
 	if err != nil {
 		return nil, err
+	}
+	if v.Pattern {
+		return nil, errors.New("the matrix is a pattern, without values; only constraints may be, and this must be real or integer")
 	}
 	if v.Name != "" {
 		m.Format += ", variable " + message.Quote(v.Name)

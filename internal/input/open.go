@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -12,6 +13,7 @@ import (
 	"github.com/mesp-solver/mesp/internal/format/market"
 	"github.com/mesp-solver/mesp/internal/format/matlab"
 	"github.com/mesp-solver/mesp/internal/format/numpy"
+	"github.com/mesp-solver/mesp/internal/format/octave"
 	"github.com/mesp-solver/mesp/internal/format/text"
 	"github.com/mesp-solver/mesp/internal/format/xlsx"
 	"github.com/mesp-solver/mesp/internal/message"
@@ -24,14 +26,36 @@ var foreign = []struct{ magic, advice string }{
 	{"CDF\x01", "this is a NetCDF file; save the matrix as .npy or CSV"},
 	{"CDF\x02", "this is a NetCDF file; save the matrix as .npy or CSV"},
 	{"\xd0\xcf\x11\xe0", "this is an old .xls workbook, or one with a password; save it as plain .xlsx or CSV"},
-	{"X\n\x00\x00", "this is an R .rds file; save the matrix with write.csv"},
-	{"RDX2\n", "this is an R workspace; save the matrix with write.csv"},
-	{"RDX3\n", "this is an R workspace; save the matrix with write.csv"},
+	{"X\n\x00\x00", rAdvice},
+	{"A\n2\n19", rAdvice}, // these two go on with the version of R, as a number
+	{"A\n3\n26", rAdvice},
+	{"RDX2\n", rAdvice},
+	{"RDX3\n", rAdvice},
+	{"RDA2\n", rAdvice},
+	{"RDA3\n", rAdvice},
+	{"PAR1", "this is a Parquet file; save the table as CSV"},
 	{"Octave-1-", "this is an Octave binary file. In Octave, run save('-v7', 'matrix.mat', 'C')"},
-	{"\xfd7zXZ", "this file is compressed with xz; unpack it, or use gzip"},
-	{"\x28\xb5\x2f\xfd", "this file is compressed with zstd; unpack it, or use gzip"},
-	{"BZh9", "this file is compressed with bzip2; unpack it, or use gzip"},
 	{"version https://git-lfs", "this is a Git LFS pointer; git lfs pull fetches the data"},
+}
+
+const rAdvice = "this is R data (a workspace or an .rds file); in R, load it and save the matrix or table with write.csv"
+
+// compressors are those that are recognised only to say so. R uses each for its own files.
+var compressors = map[string]string{"xz": "\xfd7zXZ", "zstd": "\x28\xb5\x2f\xfd", "bzip2": "BZh9"}
+
+// refuseCompressed names the compressor of a file, unless its name shows that unpacking would not help.
+func refuseCompressed(s *format.Source, path string) error {
+	for name, magic := range compressors {
+		if !s.StartsWith(magic) {
+			continue
+		}
+		if slices.Contains([]string{".rda", ".rdata", ".rds"}, strings.ToLower(filepath.Ext(path))) {
+			return errors.New(rAdvice)
+		}
+		return fmt.Errorf("this file is compressed with %s; unpack it, or use gzip. If it is R data, load it in R "+
+			"and save the matrix or table with write.csv", name)
+	}
+	return nil
 }
 
 // openDocument tells the format from the content, never from the name of the file.
@@ -75,7 +99,9 @@ func openText(s *format.Source, o Options, log *message.Notes) (*format.Document
 	}
 	switch start := strings.ToLower(strings.TrimSpace(string(lines.Start))); {
 	case strings.HasPrefix(start, market.Banner):
-		return market.Open(lines)
+		return market.Open(lines, log)
+	case octave.Recognize(lines.Start):
+		return octave.Open(lines)
 	case strings.HasPrefix(start, "<!doctype"), strings.HasPrefix(start, "<html"):
 		return nil, errors.New("this is a web page, not data; download the raw file")
 	}
@@ -92,6 +118,9 @@ func read(path string, o Options, use func(*format.Document, *message.Notes) err
 		return nil, blame(path, err)
 	}
 	defer s.Close()
+	if err := refuseCompressed(s, path); err != nil {
+		return nil, blame(path, err)
+	}
 	var log message.Notes
 	d, err := openDocument(s, o, &log)
 	if err == nil {
@@ -135,7 +164,7 @@ func openArchive(s *format.Source, o Options, log *message.Notes) (*format.Docum
 		return nil, fmt.Errorf("%w: a workbook may unpack to %d GiB; save the sheet as CSV", format.ErrTooLarge, format.MaxWorkbookBytes>>30)
 	case workbook:
 		decimal, _ := o.text().DecimalMark()
-		return xlsx.Open(s, file, xlsx.Options{Sheet: o.Sheet, Skip: o.Skip, Decimal: decimal}, log)
+		return xlsx.Open(s, file, z, xlsx.Options{Sheet: o.Sheet, Skip: o.Skip, Decimal: decimal}, log)
 	case arrays:
 		return numpy.OpenArchive(z)
 	}

@@ -3,6 +3,7 @@ package message
 
 import (
 	"fmt"
+	"regexp"
 	"strconv"
 	"strings"
 
@@ -65,4 +66,15 @@ func Suggest(word string, candidates []string) string {
 		return ""
 	}
 	return fmt.Sprintf("; the nearest is %s", Quote(best))
+}
+
+// plainWord matches what no shell alters.
+var plainWord = regexp.MustCompile(`^[\pL\d_][\pL\d_.,/=+-]*$`)
+
+// Argument writes the value of a flag so that it can be copied to a shell.
+func Argument(value string) string {
+	if plainWord.MatchString(value) {
+		return value
+	}
+	return "'" + strings.ReplaceAll(value, "'", `'\''`) + "'"
 }

@@ -11,7 +11,8 @@ import (
 // IsGap reports whether cell is one of the usual marks of a missing value.
 func IsGap(cell string) bool {
 	switch strings.ToLower(cell) {
-	case "", "na", "nan", "-nan", "n/a", "#n/a", "<na>", "null", "none", "missing", ".", "-", "–", "—", "?":
+	case "", "na", "nan", "-nan", "n/a", "#n/a", "<na>", "null", "none", "missing", ".", "-", "–", "—", "?",
+		"no data", "nodata", "n.a.", "nat", "--", "---":
 		return true
 	}
 	return false

@@ -93,7 +93,7 @@ func readConstraintTable(rows *rules.Constraints, t *table, sites *rules.Sites, 
 		cells, first, relation := rec.Filled(), 0, rules.AtMost
 		label, last := fmt.Sprintf("line %d", rec.Line), len(cells)-1
 		mistyped := numberLike.MatchString(cells[0]) && last == width
-		if o.IndexColumn == Yes || (o.IndexColumn != No && t.kind(cells[0]) == textCell && !mistyped) {
+		if o.IndexColumn == Yes || (o.IndexColumn != No && t.kind(cells[0]) == textCell && !mistyped && rec.Type(0) != format.Truth) {
 			label, first = strings.Clone(cells[0]), 1
 		}
 		end := last
@@ -102,8 +102,9 @@ func readConstraintTable(rows *rules.Constraints, t *table, sites *rules.Sites, 
 		}
 		values := make([]float64, len(cells))
 		for j := first; j <= last; j++ {
-			var kind cellKind
-			if values[j], _, kind = t.parse(cells[j]); kind != numberCell && (j < end || j == last) {
+			var isNumber bool
+			values[j], isNumber = t.number(rec, j)
+			if !isNumber && (j < end || j == last) {
 				return t.notNumber(rec, j)
 			}
 		}

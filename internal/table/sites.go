@@ -109,7 +109,7 @@ func readColumns(t *table, o Options, log *message.Notes) ([]rules.Column, error
 			}
 		}
 		for j := range columns {
-			v, _, _ := t.parse(r.Cell(j))
+			v, _ := t.number(r, j)
 			columns[j].Text = append(columns[j].Text, r.Cell(j))
 			columns[j].Numbers = append(columns[j].Numbers, v)
 		}

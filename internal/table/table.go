@@ -21,6 +21,18 @@ func newTable(sheet *format.Sheet, o Options) *table {
 	return &table{Sheet: sheet, notation: newNotation(sheet.Decimal, o.MissingCodes), companion: o.Companion}
 }
 
+// number returns the value of cell j where a truth value counts as 1 or 0, and whether it has one.
+func (t *table) number(r format.Record, j int) (float64, bool) {
+	if r.Type(j) == format.Truth {
+		if r.Cells[j] == "TRUE" {
+			return 1, true
+		}
+		return 0, true
+	}
+	v, _, kind := t.parse(r.Cell(j))
+	return v, kind == numberCell
+}
+
 // tally counts the cells of each kind.
 func (t *table) tally(cells []string) (n [3]int) {
 	for _, cell := range cells {
@@ -36,6 +48,12 @@ func (t *table) numeric(r format.Record) bool {
 		cells = cells[1:]
 	}
 	n := t.tally(cells)
+	for _, cellType := range r.Types {
+		if cellType == format.Truth {
+			n[textCell]--
+			n[numberCell]++
+		}
+	}
 	return n[numberCell] > 0 && n[numberCell]+n[missingCell] >= n[textCell]
 }
 

@@ -23,11 +23,13 @@ const Banner = "%%matrixmarket"
 type reader struct {
 	lines     *text.Lines
 	symmetric bool // whether only one triangle is listed
+	pattern   bool // whether entries have no values
+	log       *message.Notes
 	digits    format.DigitTally
 }
 
 // Open reads the banner and the sizes.
-func Open(l *text.Lines) (*format.Document, error) {
+func Open(l *text.Lines, log *message.Notes) (*format.Document, error) {
 	banner, err := l.Next()
 	for err == nil && strings.TrimSpace(banner.Text) == "" {
 		banner, err = l.Next()
@@ -39,10 +41,10 @@ func Open(l *text.Lines) (*format.Document, error) {
 	if len(words) < 5 || words[1] != "matrix" || (words[2] != "array" && words[2] != "coordinate") {
 		return nil, fmt.Errorf("%w: %s is not a Matrix Market banner", format.ErrDamaged, message.Quote(banner.Text))
 	}
-	m := &reader{lines: l, symmetric: words[4] != "general"}
+	m := &reader{lines: l, symmetric: words[4] != "general", pattern: words[3] == "pattern", log: log}
 	sparse := words[2] == "coordinate"
-	if words[3] == "complex" || words[3] == "pattern" || (m.symmetric && words[4] != "symmetric") {
-		return nil, fmt.Errorf("the matrix is %s; it must be real or integer, and general or symmetric",
+	if words[3] == "complex" || (m.pattern && !sparse) || (m.symmetric && words[4] != "symmetric") {
+		return nil, fmt.Errorf("the matrix is %s; it must be real, integer or a sparse pattern, and general or symmetric",
 			message.Quote(words[3]+" "+words[4]))
 	}
 	width := 2
@@ -75,7 +77,7 @@ func Open(l *text.Lines) (*format.Document, error) {
 		a.Precision = m.digits.Precision()
 		return a, m.end()
 	}
-	return &format.Document{Format: "Matrix Market", Variables: []format.Variable{{Rows: sizes[0], Cols: sizes[1], Load: load}}}, nil
+	return &format.Document{Format: "Matrix Market", Variables: []format.Variable{{Rows: sizes[0], Cols: sizes[1], Pattern: m.pattern, Load: load}}}, nil
 }
 
 // next returns the fields of the next line that is neither blank nor a comment.
@@ -112,15 +114,19 @@ func (m *reader) end() error {
 	return fmt.Errorf("line %d: there are more entries than the file declares", m.lines.Number)
 }
 
-// entry reads a line of so many fields, the last of them a value.
-func (m *reader) entry(width int) ([]string, float64, error) {
-	fields, err := m.fields(width)
+// entry reads a line of so many indices and, unless the file is a pattern, a value.
+func (m *reader) entry(indices int) ([]string, float64, error) {
+	if m.pattern {
+		fields, err := m.fields(indices)
+		return fields, 1, err
+	}
+	fields, err := m.fields(indices + 1)
 	if err != nil {
 		return nil, 0, err
 	}
-	v, plain, ok := spelling.ParseNumber(fields[width-1], 0)
+	v, plain, ok := spelling.ParseNumber(fields[indices], 0)
 	if !ok {
-		return nil, 0, fmt.Errorf("line %d: %s is not a finite number", m.lines.Number, message.Quote(fields[width-1]))
+		return nil, 0, fmt.Errorf("line %d: %s is not a finite number", m.lines.Number, message.Quote(fields[indices]))
 	}
 	m.digits.Add(plain)
 	return fields, v, nil
@@ -138,7 +144,7 @@ func (m *reader) readColumns(a *format.Array) error {
 				a.Data = append(a.Data, a.At(j, i))
 				continue
 			}
-			_, v, err := m.entry(1)
+			_, v, err := m.entry(0)
 			if err != nil {
 				return err
 			}
@@ -152,8 +158,9 @@ func (m *reader) readEntries(a *format.Array, entries int) error {
 	if err := a.Allocate(); err != nil {
 		return err
 	}
+	repeats := 0
 	for range entries {
-		fields, v, err := m.entry(3)
+		fields, v, err := m.entry(2)
 		if err != nil {
 			return err
 		}
@@ -163,13 +170,34 @@ func (m *reader) readEntries(a *format.Array, entries int) error {
 			return fmt.Errorf("line %d: (%s, %s) is outside the %d×%d matrix, whose indices count from 1",
 				m.lines.Number, message.Quote(fields[0]), message.Quote(fields[1]), a.Rows, a.Cols)
 		}
-		if a.At(i-1, j-1) != 0 {
-			return fmt.Errorf("line %d: entry (%d, %d) is given twice", m.lines.Number, i, j)
+		if m.symmetric && i != j && a.At(j-1, i-1) != 0 {
+			return fmt.Errorf("line %d: entry (%d, %d) is given twice, once in each triangle of a symmetric matrix", m.lines.Number, i, j)
 		}
-		a.Data[(j-1)*a.Rows+i-1] = v
-		if m.symmetric {
-			a.Data[(i-1)*a.Rows+j-1] = v
+		entry := &a.Data[(j-1)*a.Rows+i-1]
+		if *entry != 0 && m.pattern {
+			continue
 		}
+		if *entry != 0 {
+			repeats++
+		}
+		*entry += v
+	}
+	if repeats > 0 {
+		m.log.Addf("added up entries that are given more than once (%s)", message.Count(repeats, "repeat"))
+	}
+	if m.symmetric {
+		mirror(a)
 	}
 	return nil
+}
+
+// mirror completes a square in which at most one entry of each pair is not zero.
+func mirror(a *format.Array) {
+	for j := range a.Cols {
+		for i := j + 1; i < a.Rows; i++ {
+			below, above := &a.Data[j*a.Rows+i], &a.Data[i*a.Rows+j]
+			*below += *above
+			*above = *below
+		}
+	}
 }

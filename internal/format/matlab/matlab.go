@@ -7,6 +7,7 @@ import (
 	"encoding/binary"
 	"fmt"
 	"io"
+	"math"
 
 	"github.com/mesp-solver/mesp/internal/format"
 	"github.com/mesp-solver/mesp/internal/memory"
@@ -34,6 +35,7 @@ const (
 	classOpaque = 17
 
 	complexFlag = 0x800
+	logicalFlag = 0x200
 
 	mostVariables = 10_000
 )
@@ -207,6 +209,9 @@ func (m *contents) tag(least, most int) (s format.Scalar, n int, err error) {
 		m.pad = int(-size & 7)
 	}
 	s, ok := scalars[kind]
+	if m.flags&logicalFlag != 0 && kind == typeDouble && size < 8*int64(least) {
+		s = format.Scalar{Kind: 'u', Size: 1} // MATLAB marks the bytes of a sparse logical array as doubles
+	}
 	m.left -= size
 	if !ok || m.left < 0 || size%int64(s.Size) != 0 ||
 		size < int64(least)*int64(s.Size) || size > int64(most)*int64(s.Size) {
@@ -224,12 +229,13 @@ func (m *contents) numbers(least, most int) ([]float64, error) {
 	return s.Read(m.r, n)
 }
 
-// sparse fills a from compressed columns: row indices, the start of each column, and values.
+// sparse fills a from compressed columns: row indices, the start of each column, and values. Repeated
+// entries add up.
 func (m *contents) sparse(a *format.Array, limit format.Limit) error {
 	if err := limit.CheckOrder(a.Cols); err != nil {
 		return err
 	}
-	s, n, err := m.tag(0, a.Rows*a.Cols)
+	s, n, err := m.tag(0, math.MaxInt32)
 	if err != nil {
 		return err
 	}
@@ -255,7 +261,7 @@ func (m *contents) sparse(a *format.Array, limit format.Limit) error {
 		return fmt.Errorf("%w: the indices of a sparse matrix are out of range", format.ErrDamaged)
 	}
 	used := int(starts[a.Cols])
-	if s, n, err = m.tag(used, a.Rows*a.Cols); err != nil {
+	if s, n, err = m.tag(used, math.MaxInt32); err != nil {
 		return err
 	}
 	if err := a.Allocate(); err != nil {
@@ -267,7 +273,11 @@ func (m *contents) sparse(a *format.Array, limit format.Limit) error {
 			for float64(k) >= starts[j+1] {
 				j++
 			}
-			a.Data[j*a.Rows+int(rows[k])] = v
+			entry := &a.Data[j*a.Rows+int(rows[k])]
+			*entry += v
+			if m.flags&logicalFlag != 0 {
+				*entry = min(*entry, 1)
+			}
 		}
 	})
 }

@@ -123,6 +123,9 @@ func SplitCells(text string, delimiter byte) (r format.Record, closed bool) {
 		(delimiter == ' ' || strings.IndexByte(text[i:], delimiter) < 0) && endsInDigit(strings.TrimSpace(text[:i])) {
 		text = text[:i]
 	}
+	if delimiter != ' ' {
+		r.Cells = make([]string, 0, strings.Count(text, string(rune(delimiter)))+1)
+	}
 	for {
 		for text != "" && (text[0] == ' ' || (text[0] == '\t' && delimiter != '\t')) {
 			text = text[1:]

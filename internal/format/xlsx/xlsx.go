@@ -2,6 +2,7 @@
 package xlsx
 
 import (
+	"archive/zip"
 	"errors"
 	"fmt"
 	"io"
@@ -24,8 +25,8 @@ type Options struct {
 }
 
 // Open streams the rows of one sheet. Cells are read as stored, not as displayed, so
-// that a number format costs no digits.
-func Open(s *format.Source, file io.Reader, o Options, log *message.Notes) (d *format.Document, err error) {
+// that a number format costs no digits; the format says only which are dates.
+func Open(s *format.Source, file *io.SectionReader, archive *zip.Reader, o Options, log *message.Notes) (d *format.Document, err error) {
 	defer format.Contain(&err, "the workbook")
 	book, err := excelize.OpenReader(file, excelize.Options{RawCellValue: true, UnzipSizeLimit: format.MaxWorkbookBytes})
 	if err != nil {
@@ -33,6 +34,10 @@ func Open(s *format.Source, file io.Reader, o Options, log *message.Notes) (d *f
 	}
 	s.OnClose(func() { _ = book.Close() })
 	sheet, err := chooseSheet(book, o.Sheet, log)
+	if err != nil {
+		return nil, err
+	}
+	marks, err := readMarks(book, archive, sheet, o.Skip)
 	if err != nil {
 		return nil, err
 	}
@@ -56,8 +61,10 @@ func Open(s *format.Source, file io.Reader, o Options, log *message.Notes) (d *f
 			for j, cell := range cells {
 				cells[j] = strings.TrimSpace(cell)
 			}
+			r = format.Record{Line: number, Cells: cells}
+			marks.apply(&r)
 			if number > o.Skip {
-				return format.Record{Line: number, Cells: cells}, nil
+				return r, nil
 			}
 		}
 		if err := rows.Error(); err != nil {
