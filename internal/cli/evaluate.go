@@ -12,7 +12,6 @@ import (
 	"github.com/mesp-solver/mesp"
 	"github.com/mesp-solver/mesp/internal/batch"
 	"github.com/mesp-solver/mesp/internal/export"
-	"github.com/mesp-solver/mesp/internal/input"
 )
 
 // shownOthers is how many of the sites outside the subset the text lists.
@@ -117,7 +116,7 @@ func (c *evaluateCommand) loadSubset(path string) (*instance, []int, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	subset, err := input.Resolve(read.Sites, "--subset", c.subset)
+	subset, err := read.Resolve("--subset", c.subset)
 	if err != nil {
 		return nil, nil, err
 	}

@@ -44,7 +44,8 @@ func (a *app) addInputFlags(f *pflag.FlagSet) {
 	f.Float64Var(&o.MinDistance, "min-distance", 0, "keep chosen sites at least `D` apart")
 	f.BoolVar(&o.Repair, "repair", false, "replace an indefinite matrix by the nearest semidefinite one")
 
-	f.BoolVar(&o.Observations, "observations", false, "FILE holds readings: a row per time, a column per site")
+	f.BoolVar(&o.Observations, "observations", false, "FILE holds readings at sites over time")
+	addLayoutFlags(f, &o.ReadingOptions)
 	f.StringVar((*string)(&o.Missing), "missing", "", "`POLICY` for missing readings: fill (default), drop-rows, drop-sites, pairwise, error")
 	f.StringArrayVar(&o.MissingCodes, "missing-code", nil, "a further `CODE` for a missing reading, such as -999")
 	f.Float64Var(&o.MaxMissing, "max-missing", 0, "drop a site that lacks more than this `SHARE` of its readings (default 0.25)")

@@ -12,6 +12,7 @@ import (
 
 	"github.com/mesp-solver/mesp/internal/batch"
 	"github.com/mesp-solver/mesp/internal/export"
+	"github.com/mesp-solver/mesp/internal/input"
 	"github.com/mesp-solver/mesp/internal/report"
 )
 
@@ -104,6 +105,10 @@ func (a *app) checkFiles(figures []string, inputs ...string) error {
 
 // conclude prints a result that has nothing of its own to add, and writes its files.
 func (a *app) conclude(in *instance, r *result, history []report.Progress) error {
+	for _, warning := range input.Warnings(in.sites, fromZero(r.Selected)) {
+		a.warn("%s", warning)
+		r.Notes = append(r.Notes, warning)
+	}
 	if a.json {
 		printJSON(a.out, r)
 	} else {

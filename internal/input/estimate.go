@@ -9,8 +9,9 @@ import (
 	"github.com/mesp-solver/mesp/covariance"
 	"github.com/mesp-solver/mesp/internal/format"
 	"github.com/mesp-solver/mesp/internal/message"
+	"github.com/mesp-solver/mesp/internal/rules"
+	"github.com/mesp-solver/mesp/internal/spelling"
 	"github.com/mesp-solver/mesp/internal/table"
-	"github.com/mesp-solver/mesp/lapack"
 )
 
 // estimate sets C to the sample covariance of the readings in d.
@@ -41,24 +42,39 @@ func (m *Matrix) estimate(d *format.Document, o Options, log *message.Notes) err
 
 // readSeries returns the readings of the sites and times that the policy keeps, and records which those are.
 func (m *Matrix) readSeries(d *format.Document, o Options, log *message.Notes) (s *series, err error) {
-	var a *format.Array
-	if d.Sheet != nil {
-		a, m.Names, err = table.ReadReadings(d.Sheet, o.table(), log)
-	} else if a, err = m.readVariable(d, o, log); err == nil {
-		err = a.StoreByRow()
-	}
+	r, err := m.readReadings(d, o, log)
 	if err != nil {
 		return nil, err
 	}
-	s = &series{Matrix: lapack.Matrix{Rows: a.Rows, Cols: a.Cols, Stride: a.Cols, Data: a.Data}, names: m.Names}
-	if err := s.markCodes(o, a.Precision.Single); err != nil {
-		return nil, err
-	}
+	s = newSeries(r)
 	if err := s.applyPolicy(o, log); err != nil {
 		return nil, err
 	}
 	m.Names, m.Dropped, m.Observations = s.names, s.dropped, s.Rows
-	return s, nil
+	m.columns = r.Columns
+	m.sites = rules.NewSites(s.Cols, s.names)
+	m.sites.Dropped, m.sites.Unnamed, m.sites.Doubts = s.dropped, spelling.Positional(r.Names), s.doubts()
+	if len(s.dropped) > 0 {
+		m.sites.Places = s.places
+	}
+	if o.Sites != "" { // --coordinates is then for both tables together
+		o.Coordinates = nil
+	}
+	if r.Facts == nil {
+		return s, nil
+	}
+	return s, table.DescribeSites(m.sites, table.PickRows(r.Facts, s.places), o.table(), log)
+}
+
+func (m *Matrix) readReadings(d *format.Document, o Options, log *message.Notes) (*table.Readings, error) {
+	if d.Sheet != nil {
+		return table.ReadReadings(d.Sheet, o.table(), log)
+	}
+	a, err := m.readVariable(d, o, log)
+	if err != nil {
+		return nil, err
+	}
+	return table.ArrayReadings(a, o.table(), log)
 }
 
 // dense returns the readings, without copying.

@@ -37,14 +37,17 @@ func parse(data []byte, o Options, use func(*format.Document, Options, *message.
 // fuzzMatrix checks that whatever is accepted is a finite symmetric matrix.
 func fuzzMatrix(f *testing.F, observations bool, seeds ...string) {
 	for _, seed := range seeds {
-		f.Add([]byte(seed), uint8(0))
+		f.Add([]byte(seed), uint16(0))
 	}
-	f.Fuzz(func(t *testing.T, data []byte, flags uint8) {
+	f.Fuzz(func(t *testing.T, data []byte, flags uint16) {
 		choices := []table.Choice{"", table.Yes, table.No}
 		o := Options{Observations: observations, Header: choices[flags%3], IndexColumn: choices[flags/3%3]}
 		if observations {
 			o.Missing = []MissingPolicy{Fill, DropRows, DropSites, Pairwise}[flags/9%4]
 			o.AutoShrinkage, o.Correlation = flags&64 != 0, flags&128 != 0
+			o.Layout = []table.Layout{"", table.Wide, table.Long, table.BySite}[flags>>8&3]
+			o.Every = []table.Period{"", table.Day, table.Week, table.Month}[flags>>10&3]
+			o.Anomalies = flags&(1<<12) != 0
 		} else {
 			o.Triangle = []table.Triangle{"", table.Lower, table.Upper}[flags/9%3]
 		}
@@ -77,10 +80,19 @@ func FuzzMATLAB(f *testing.F) { fuzzMatrix(f, false, fixtures(f, ".mat")...) }
 
 func FuzzNumPy(f *testing.F) { fuzzMatrix(f, false, fixtures(f, ".npy", ".npz")...) }
 
-func FuzzMatrixMarket(f *testing.F) { fuzzMatrix(f, false, fixtures(f, ".mtx")...) }
+func FuzzWorkbook(f *testing.F) {
+	f.Add(typedCells)
+	f.Fuzz(func(t *testing.T, sheet string) {
+		var m Matrix
+		if parse([]byte(sheetWorkbook(t, sheet)), observed(Options{}), m.fill) == nil {
+			require.Positive(t, m.Order())
+		}
+	})
+}
 
+// FuzzText covers the three formats of text: cells, Matrix Market and Octave.
 func FuzzText(f *testing.F) {
-	var seeds []string
+	seeds := append(fixtures(f, ".mtx"), octaveForms...)
 	for _, form := range textForms {
 		seeds = append(seeds, form.text)
 	}
@@ -91,6 +103,10 @@ func FuzzReadings(f *testing.F) {
 	var seeds []string
 	for _, form := range readingForms {
 		seeds = append(seeds, form.text)
+	}
+	for _, form := range layoutForms() {
+		const short = 700 // bytes, which the fuzzer gets through quickly
+		seeds = append(seeds, form.text[:short+strings.IndexByte(form.text[short:], '\n')])
 	}
 	fuzzMatrix(f, true, seeds...)
 }

@@ -66,10 +66,10 @@ func (in *Input) readSites() (err error) {
 
 // resolveFixed resolves --keep and --exclude, and refuses a site that is in both.
 func (in *Input) resolveFixed() (err error) {
-	if in.Keep, err = Resolve(in.Sites, "--keep", in.options.Keep); err != nil {
+	if in.Keep, err = in.Resolve("--keep", in.options.Keep); err != nil {
 		return err
 	}
-	if in.Exclude, err = Resolve(in.Sites, "--exclude", in.options.Exclude); err != nil {
+	if in.Exclude, err = in.Resolve("--exclude", in.options.Exclude); err != nil {
 		return err
 	}
 	for _, i := range in.Keep {
@@ -107,7 +107,7 @@ func (in *Input) applyRules() error {
 // ReadSites reads a table with a header and a row per site, and matches its rows to the sites of
 // m by name. If m has no names, the rows must be in its order. Every error is an [Error].
 func ReadSites(path string, m *Matrix, o Options) (*rules.Sites, error) {
-	s := m.bareSites()
+	s := new(*m.Sites())
 	notes, err := read(path, o, func(d *format.Document, log *message.Notes) error {
 		if err := needSheet(d); err != nil {
 			return err
@@ -117,7 +117,7 @@ func ReadSites(path string, m *Matrix, o Options) (*rules.Sites, error) {
 	if err != nil {
 		return nil, err
 	}
-	s.Notes = notes
+	s.Notes = slices.Concat(s.Notes, notes)
 	return s, nil
 }
 

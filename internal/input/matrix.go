@@ -25,8 +25,8 @@ type Matrix struct {
 	Observations int      // the times behind an estimated covariance, or 0
 	Dropped      []string // sites of the file that are not in C, for lack of readings
 
-	places []int        // the position of each site before those were dropped; nil if none was
-	sites  *rules.Sites // if the file has more to say of them than their names
+	columns []int        // in the file, of each site before any was dropped; nil unless each has one
+	sites   *rules.Sites // if the file has more to say of them than their names
 }
 
 // Order returns the number of sites.
@@ -42,12 +42,8 @@ func (m *Matrix) Sites() *rules.Sites {
 	if m.sites != nil {
 		return m.sites
 	}
-	return m.bareSites()
-}
-
-func (m *Matrix) bareSites() *rules.Sites {
 	s := rules.NewSites(m.Order(), m.Names)
-	s.Dropped, s.Places = m.Dropped, m.places
+	s.Dropped = m.Dropped
 	return s
 }
 

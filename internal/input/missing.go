@@ -6,9 +6,11 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"time"
 
 	"github.com/mesp-solver/mesp/internal/message"
 	"github.com/mesp-solver/mesp/internal/spelling"
+	"github.com/mesp-solver/mesp/internal/table"
 	"github.com/mesp-solver/mesp/lapack"
 )
 
@@ -17,6 +19,16 @@ type series struct {
 	lapack.Matrix
 	names   []string // nil if the file has none
 	dropped []string
+	places  []int       // the position of each site before any was dropped
+	days    []time.Time // of each time; nil without dates
+}
+
+func newSeries(r *table.Readings) *series {
+	s := &series{Matrix: lapack.Matrix{Rows: r.Rows, Cols: r.Cols, Stride: r.Cols, Data: r.Data}, names: r.Names, days: r.Days}
+	for j := range s.Cols {
+		s.places = append(s.places, j)
+	}
+	return s
 }
 
 func (s *series) name(j int) string {
@@ -41,41 +53,6 @@ func (s *series) gaps() (byTime, bySite []int, total int) {
 	return byTime, bySite, total
 }
 
-// usualCodes are numbers that data sets write for a missing reading.
-var usualCodes = []float64{-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -99999}
-
-// markCodes turns the stated codes into gaps. With none stated, it refuses a usual code that
-// lies far below all other readings.
-func (s *series) markCodes(o Options, single bool) error {
-	var codes []float64
-	for _, code := range o.MissingCodes {
-		if v, _, ok := spelling.ParseNumber(code, 0); ok {
-			codes = append(codes, v)
-		}
-	}
-	same := func(v float64) func(float64) bool {
-		return func(code float64) bool { return v == code || (single && v == float64(float32(code))) }
-	}
-	suspect, lowest := 0.0, math.Inf(1)
-	for k, v := range s.Data {
-		switch {
-		case math.IsInf(v, 0):
-			return fmt.Errorf("reading %d of site %s is infinite", k/s.Cols+1, message.Quote(s.name(k%s.Cols)))
-		case slices.ContainsFunc(codes, same(v)):
-			s.Data[k] = math.NaN()
-		case v <= usualCodes[0] && slices.ContainsFunc(usualCodes, same(v)):
-			suspect = usualCodes[slices.IndexFunc(usualCodes, same(v))]
-		case v < lowest:
-			lowest = v
-		}
-	}
-	if suspect != 0 && lowest > suspect*2/3 && !slices.Contains(o.MissingCodes, "none") {
-		return fmt.Errorf("%v lies far below all other readings. If it marks a missing one, add --missing-code=%[1]v; "+
-			"if it is a reading, --missing-code=none", suspect)
-	}
-	return nil
-}
-
 // dropTimes removes the times with more than most gaps.
 func (s *series) dropTimes(most int, why string, log *message.Notes) {
 	gaps, _, _ := s.gaps()
@@ -83,23 +60,31 @@ func (s *series) dropTimes(most int, why string, log *message.Notes) {
 	for t := range s.Rows {
 		if gaps[t] <= most {
 			copy(s.Row(kept), s.Row(t))
+			if s.days != nil {
+				s.days[kept] = s.days[t]
+			}
 			kept++
 		}
 	}
 	if kept < s.Rows {
 		log.Add(fmt.Sprintf("dropped %d of %s %s", s.Rows-kept, message.Count(s.Rows, "row"), why))
 		s.Rows = kept
+		if s.days != nil {
+			s.days = s.days[:kept]
+		}
 	}
 }
 
-// dropSites removes the sites with more than most gaps.
-func (s *series) dropSites(most int, why string, log *message.Notes) {
+// dropSites removes the sites with more than most gaps. The note ends with the advice.
+func (s *series) dropSites(most int, why, advice string, log *message.Notes) {
 	_, gaps, _ := s.gaps()
-	var kept []int
+	var kept, places []int
 	var names, dropped []string
 	for j := range s.Cols {
 		if gaps[j] <= most {
-			kept, names = append(kept, j), append(names, s.name(j))
+			kept = append(kept, j)
+			names = append(names, s.name(j))
+			places = append(places, s.places[j])
 		} else {
 			dropped = append(dropped, s.name(j))
 		}
@@ -107,15 +92,16 @@ func (s *series) dropSites(most int, why string, log *message.Notes) {
 	if len(dropped) == 0 {
 		return
 	}
-	log.Add(fmt.Sprintf("dropped %d of %s %s: %s. Site numbers count the %d that remain",
-		len(dropped), message.Count(s.Cols, "site"), why, message.QuoteAll(dropped), len(kept)))
+	log.Add(fmt.Sprintf("dropped %d of %s %s: %s. Site numbers count the %d that remain%s",
+		len(dropped), message.Count(s.Cols, "site"), why, message.QuoteAll(dropped), len(kept), advice))
 	for t := range s.Rows {
 		row := s.Row(t)
 		for k, j := range kept {
 			row[k] = row[j]
 		}
 	}
-	s.Cols, s.names, s.dropped = len(kept), names, append(s.dropped, dropped...)
+	s.Cols, s.names, s.places = len(kept), names, places
+	s.dropped = append(s.dropped, dropped...)
 }
 
 // applyPolicy drops what the policy drops. Only Fill and Pairwise leave gaps.
@@ -133,19 +119,76 @@ func (s *series) applyPolicy(o Options, log *message.Notes) error {
 	if s.dropTimes(s.Cols-1, "without any reading", log); s.Rows < 2 {
 		return errors.New("a covariance needs readings at two times or more")
 	}
-	s.dropSites(s.Rows-2, "with fewer than two readings", log)
-	switch share := cmp.Or(o.MaxMissing, DefaultMaxMissing); o.Missing {
+	s.dropSites(s.Rows-2, "with fewer than two readings", "", log)
+	share := cmp.Or(o.MaxMissing, DefaultMaxMissing)
+	advice := ""
+	switch o.Missing {
 	case DropRows:
 		if s.dropTimes(0, "with a missing reading", log); s.Rows < 2 {
 			return errors.New("--missing drop-rows leaves fewer than two complete rows; use --missing fill or drop-sites")
 		}
 	case DropSites:
-		s.dropSites(0, "with a missing reading", log)
+		advice = ". --missing fill keeps sites with a few gaps"
+		s.dropSites(0, "with a missing reading", advice, log)
 	default:
-		s.dropSites(int(share*float64(s.Rows)), fmt.Sprintf("with over %.4g%% of the readings missing (--max-missing)", 100*share), log)
+		advice = s.adviseKeeping(share, o)
+		s.dropSites(int(share*float64(s.Rows)), fmt.Sprintf("with over %.4g%% of the readings missing (--max-missing)", 100*share), advice, log)
 	}
 	if s.Cols == 0 {
-		return errors.New("no site has enough readings; use --missing fill with a larger --max-missing")
+		return errors.New("no site has enough readings" + advice)
 	}
 	return nil
+}
+
+// adviseKeeping names the flags that would keep the sites which lack more than a share of their readings.
+func (s *series) adviseKeeping(share float64, o Options) string {
+	_, gaps, _ := s.gaps()
+	var sparse []int
+	for j, lacking := range gaps {
+		if lacking > int(share*float64(s.Rows)) {
+			sparse = append(sparse, j)
+		}
+	}
+	if sparse == nil {
+		return ""
+	}
+	advice := fmt.Sprintf("--max-missing %v keeps all, on more predicted readings", math.Ceil(100*float64(slices.Max(gaps)+1)/float64(s.Rows))/100)
+	if s.days == nil || s.days[0].Year() == spelling.NoYear {
+		return ". " + advice
+	}
+	best, most := table.Period(""), 0
+	for _, every := range []table.Period{table.Day, table.Week, table.Month} {
+		// A longer period costs times, so it must keep many more.
+		if kept := s.keptBy(every, sparse, share); every != o.Every && 2*kept > 3*most {
+			best, most = every, kept
+		}
+	}
+	if most == 0 {
+		return ". " + advice
+	}
+	return fmt.Sprintf(". --every %s compares the means of each %[1]s, and keeps %d of the %d; %s", best, most, len(sparse), advice)
+}
+
+// keptBy counts the sites that would lack no more than a share of the periods.
+func (s *series) keptBy(every table.Period, sites []int, share float64) (kept int) {
+	const leastPeriods = 3
+	periodOf, periods := every.Group(s.days)
+	if len(periods) < leastPeriods {
+		return 0
+	}
+	present := make([]bool, len(periods))
+	for _, j := range sites {
+		clear(present)
+		lacking := len(periods)
+		for t, period := range periodOf {
+			if !present[period] && !math.IsNaN(s.At(t, j)) {
+				present[period] = true
+				lacking--
+			}
+		}
+		if lacking <= int(share*float64(len(periods))) {
+			kept++
+		}
+	}
+	return kept
 }

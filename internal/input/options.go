@@ -12,8 +12,8 @@ import (
 	"github.com/mesp-solver/mesp/internal/table"
 )
 
-// Options say how to read the files, and what problem to make of them. The zero value detects all that can be detected. The string
-// types hold the words of the command line, and the readers check them.
+// Options say how to read the files, and what problem to make of them. The zero value detects all that
+// can be detected. The string types hold the words of the command line, and the readers check them.
 type Options struct {
 	Variable    string         // --variable: the array of a MATLAB or npz file
 	Sheet       string         // --sheet: the sheet of a workbook, by name or by number from 1
@@ -25,7 +25,9 @@ type Options struct {
 	Encoding    string         // --encoding: such as windows-1250 or shift_jis
 	Triangle    table.Triangle // --triangle: the only triangle to read
 
-	Observations  bool          // --observations: a row per time and a column per site
+	table.ReadingOptions // --layout, --site-column and the rest, under the names of their flags
+
+	Observations  bool          // --observations: the file is a table of readings
 	MissingCodes  []string      // --missing-code: further marks of a missing reading, or "none"
 	Missing       MissingPolicy // --missing: what to do about missing readings
 	MaxMissing    float64       // --max-missing: the share of its readings that a site may lack; 0 is DefaultMaxMissing
@@ -76,18 +78,22 @@ func (o Options) text() text.Options {
 
 func (o Options) table() table.Options {
 	return table.Options{
-		Header:       o.Header,
-		IndexColumn:  o.IndexColumn,
-		Triangle:     o.Triangle,
-		MissingCodes: o.MissingCodes,
-		Coordinates:  o.Coordinates,
-		Companion:    o.isCompanion,
-		Limit:        o.limit,
+		ReadingOptions: o.ReadingOptions,
+		Header:         o.Header,
+		IndexColumn:    o.IndexColumn,
+		Triangle:       o.Triangle,
+		MissingCodes:   o.MissingCodes,
+		Coordinates:    o.Coordinates,
+		Companion:      o.isCompanion,
+		Limit:          o.limit,
 	}
 }
 
 func (o Options) check() error {
-	if err := errors.Join(o.text().Check(),
+	if err := errors.Join(o.text().Check(), o.Check(),
+		oneOf("--layout", string(o.Layout), "wide", "long", "by-site"),
+		oneOf("--every", string(o.Every), "day", "week", "month"),
+		oneOf("--date-order", string(o.DateOrder), "dmy", "mdy", "ymd"),
 		oneOf("--header", string(o.Header), "yes", "no"),
 		oneOf("--index-column", string(o.IndexColumn), "yes", "no"),
 		oneOf("--triangle", string(o.Triangle), "lower", "upper"),
@@ -106,6 +112,8 @@ func (o Options) check() error {
 		return fmt.Errorf("--max-missing takes a share from 0 to 1, not %g", o.MaxMissing)
 	case o.Observations && o.Triangle != "":
 		return errors.New("--triangle describes a matrix, and cannot go with --observations")
+	case o.Stated() && !o.Observations:
+		return errors.New("--layout, --every, --anomalies and the flags that name columns apply to a table of readings, and need --observations")
 	case estimates && !o.Observations:
 		return errors.New("--missing, --missing-code, --max-missing, --correlation and --shrinkage " +
 			"apply to a table of readings, and need --observations")

@@ -40,6 +40,7 @@ var readingForms = []struct {
 	{text: "date,a,b\n2024-01-01,,\n2024-01-02,0.5,2\n2024-01-03,1.5,5\n2024-01-04,5.5,4\n2024-01-05,2.5,5\n", names: "a|b"},
 	{text: "a,b\n0.5,2\n-999.0,1\n1.5,5\n#N/A,1\n5.5,4\n3,M\n2.5,5\n", names: "a|b",
 		options: Options{Missing: DropRows, MissingCodes: []string{"-999", "M"}}},
+	{text: "day,a,b\nMon,0.5,2\nTue,1.5,5\nWed,5.5,4\nThu,2.5,5\nTotal,10,16\n", names: "a|b"},
 	{text: "a,c,b\n0.5,1,2\n1.5,NA,5\n5.5,2,4\n2.5,3,5\n", names: "a|b", options: Options{Missing: DropSites}},
 }
 
@@ -66,7 +67,6 @@ func TestReadingRefusals(t *testing.T) {
 		{text: "a,b\n1,2\n3,M\n2,1\n", want: `--missing-code "M"`},
 		{text: "a,b\n1,2 ppb\n3,1 ppb\n2,1 ppb\n", want: `"2 ppb" is not`},
 		{text: "a,b\n1,2\n3\n2,1\n", want: "line 3 has 1 cell"},
-		{text: "day,a\nMon,2\nTue,3\nTotal,5\n", want: "summary"},
 		{text: "a,b\n1,2\n", want: "two times"},
 		{text: "a,b\n1e200,2\n-1e200,3\n", want: "overflows"},
 		{text: "a,b\n1,2\n3,NA\n2,1\n", options: Options{Missing: Refuse}, want: `site "b"`},

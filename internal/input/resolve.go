@@ -47,6 +47,43 @@ func Resolve(s *rules.Sites, flag string, lists []string) ([]int, error) {
 	return slices.Compact(indices), nil
 }
 
+// Resolve is [Resolve] on the sites of the input. It adds a note if a number does not count as the file does.
+func (in *Input) Resolve(flag string, lists []string) ([]int, error) {
+	indices, err := Resolve(in.Sites, flag, lists)
+	if err != nil {
+		return nil, err
+	}
+	for _, item := range strings.Split(strings.Join(lists, ","), ",") {
+		item = strings.TrimSpace(item)
+		if !siteNumbers.MatchString(item) || slices.Contains(in.Sites.Names, item) {
+			continue
+		}
+		numbered, _ := Resolve(in.Sites, flag, []string{item})
+		if k := slices.IndexFunc(numbered, func(i int) bool { return in.shift(i) != "" }); k >= 0 {
+			in.Sites.Notes = append(in.Sites.Notes, fmt.Sprintf("%s: %s. A name always means the same site", flag, in.shift(numbered[k])))
+			break
+		}
+	}
+	return indices, nil
+}
+
+// shift says where site i is in the file, if counting the file's sites or columns would lead elsewhere.
+func (in *Input) shift(i int) string {
+	place, columns := i, in.Matrix.columns
+	if in.Sites.Places != nil {
+		place = in.Sites.Places[i]
+	}
+	where := fmt.Sprintf("site %d", place+1)
+	if columns != nil {
+		where = fmt.Sprintf("column %d", columns[place])
+		place = columns[place] - columns[0]
+	}
+	if place == i {
+		return ""
+	}
+	return fmt.Sprintf("numbers count the sites that remain, so %d is %s, which is %s of the file", i+1, message.Quote(in.Sites.Name(i)), where)
+}
+
 func resolve(s *rules.Sites, item string, finder spelling.Finder) ([]int, error) {
 	if item == "" {
 		return nil, nil

@@ -1,6 +1,8 @@
 package input
 
 import (
+	"math"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -186,4 +188,48 @@ func TestGroupsThatLookAlike(t *testing.T) {
 	require.NoError(t, err)
 	assert.Equal(t, [][]float64{{1, 1, 0, 1}, {0, 0, 1, 1}}, augmented(c))
 	assert.Equal(t, message.Notes{`"Île Nord" and "Île Nord." count as different values of "region"`}, c.Notes)
+}
+
+func TestCoordinates(t *testing.T) {
+	const degrees, plane = 111.195, 1.0
+	for _, c := range []struct {
+		header, stated string
+		distance       float64
+	}{
+		{header: "decimalLongitude,decimalLatitude,h", distance: degrees},
+		{header: "Längengrad,Breitengrad,h", distance: degrees},
+		{header: "POINT_X,POINT_Y,h", distance: plane},
+		{header: "x,y,z", distance: plane},
+		{header: "itä,pohjoinen,h", stated: "itä,pohjoinen", distance: degrees},
+		{header: "itä,pohjoinen,h", stated: "x=itä,y=pohjoinen", distance: plane},
+		{header: "x,y,h", stated: "lon=x,lat=y", distance: degrees},
+		{header: "x,y,h", stated: "x,y,h", distance: math.Sqrt(10)},
+		{header: "x,y,h", stated: "h", distance: 3},
+	} {
+		o := Options{Sites: file(t, "name,"+c.header+"\na,7,48,2\nb,7,49,5\n")}
+		if c.stated != "" {
+			o.Coordinates = strings.Split(c.stated, ",")
+		}
+		in, err := New(named("a", "b"), o)
+		require.NoError(t, err)
+		assert.InDelta(t, c.distance, in.Sites.Distance(0, 1), 1e-3, c)
+	}
+	for stated, want := range map[string]string{"lat,lon": "longitude first", "lon,lot": "no column", "lon,lon": "twice"} {
+		_, err := New(named("a", "b"), Options{Sites: file(t, "name,lon,lat\na,7,48\nb,7,49\n"), Coordinates: strings.Split(stated, ",")})
+		refused(t, err, want)
+	}
+}
+
+func TestNamesWithACommonPrefixOrSuffix(t *testing.T) {
+	for rows, m := range map[string]*Matrix{
+		"Ash,2\nAlder,1\n":           named("Alder_pm25", "Ash_pm25"),
+		"GB-Ash,2\nGB-Alder,1\n":     named("Alder", "Ash"),
+		"Gauge 102,2\nGauge 101,1\n": named("S101", "S102"),
+	} {
+		s := mustSites(t, "name,cost\n"+rows, m)
+		assert.Equal(t, []float64{1, 2}, s.Columns[0].Numbers)
+		assert.Contains(t, s.Notes[0], "start or end with")
+	}
+	_, err := ReadSites(file(t, "name,cost\nAsh,2\nAlder,1\n"), named("S1", "S2"), Options{})
+	refused(t, err, "no row for 2")
 }

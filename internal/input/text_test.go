@@ -144,3 +144,31 @@ func TestBadPaths(t *testing.T) {
 	refused(t, err, "no-such-file: ")
 	assert.ErrorIs(t, err, os.ErrNotExist)
 }
+
+// octaveForms all hold the matrix small.
+var octaveForms = []string{
+	"# Created by Octave\n# name: s\n# type: scalar\n2\n\n\n# name: C\n# type: matrix\n# rows: 3\n# columns: 3\n 4 1.25 0\n 1.25 3.5 -0.75\n 0 -0.75 2.25\n" +
+		"\n\n# name: note\n# type: string\n# elements: 1\n# length: 5\n1 2 3\n",
+	"# name: C\r\n# type: float matrix\r\n# ndims: 2\r\n 3 3\r\n4\r\n1.25\r\n0\r\n1.25\r\n3.5\r\n-0.75\r\n0\r\n-0.75\r\n2.25\r\n",
+	"# name: C\n# type: sparse matrix\n# nnz: 7\n# rows: 3\n# columns: 3\n1 1 4\n2 1 1.25\n1 2 1.25\n2 2 3.5\n3 2 -0.75\n2 3 -0.75\n3 3 2.25\n",
+}
+
+func TestOctaveText(t *testing.T) {
+	for _, form := range octaveForms {
+		assert.Equal(t, small, entries(mustRead(t, form, Options{})))
+	}
+	for form, want := range map[string]string{
+		"# name: r\n# type: double_range\n# base, limit, increment\n1 9 1\n": "not a real matrix",
+		"# name: s\n# type: scalar struct\n# name: C\n# type: scalar\n1\n":   "save('-v7'",
+		"# name: C\n# type: matrix\n# rows: 3\n# columns: 3\n 1 0\n 0 1\n":   "do not match its size",
+	} {
+		_, err := ReadMatrix(file(t, form), Options{})
+		refused(t, err, want)
+	}
+}
+
+func TestRepeatedMarketEntriesAddUp(t *testing.T) {
+	m := mustRead(t, "%%MatrixMarket matrix coordinate real symmetric\n2 2 5\n1 1 1\n2 1 0.5\n1 1 2\n2 1 0.25\n2 2 4\n", Options{})
+	assert.Equal(t, []float64{3, 0.75, 0.75, 4}, entries(m))
+	assert.Contains(t, m.Notes[0], "2 repeats")
+}

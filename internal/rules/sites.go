@@ -16,10 +16,12 @@ type Sites struct {
 	// X is nil without coordinates. Y is all zeros on a line, and Z is nil below three dimensions.
 	// A site that lacks a coordinate has NaN.
 	X, Y, Z    []float64
-	Geographic bool     // whether X and Y are longitude and latitude in degrees
-	Columns    []Column // every column of the sites file but the names
-	Dropped    []string // sites of the file that are no candidates, for lack of readings
-	Places     []int    // the position of each site before those were dropped; nil if none was
+	Geographic bool           // whether X and Y are longitude and latitude in degrees
+	Columns    []Column       // every column of the sites file but the names
+	Dropped    []string       // sites of the file that are no candidates, for lack of readings
+	Places     []int          // the position of each site before those were dropped; nil if none was
+	Unnamed    bool           // whether the Names only count the sites, as "V2" does
+	Doubts     map[int]string // why a site may be no site at all; for a warning if it is chosen
 	Notes      []string
 
 	n int

@@ -6,7 +6,6 @@ import (
 	"math"
 	"slices"
 	"strings"
-	"unicode"
 
 	"github.com/mesp-solver/mesp/internal/message"
 	"github.com/mesp-solver/mesp/internal/rules"
@@ -15,21 +14,19 @@ import (
 
 // findCoordinates sets the coordinates from the columns that are stated, or else from those with the
 // usual headings.
-func findCoordinates(s *rules.Sites, o Options, log *message.Notes) error {
-	axes, geographic := usualAxes(s.Columns, o.Companion)
+func findCoordinates(s *rules.Sites, columns []rules.Column, o Options, log *message.Notes) (err error) {
+	var axes []rules.Column
+	var geographic bool
 	if len(o.Coordinates) > 0 {
-		var err error
-		if axes, geographic, err = statedAxes(s.Columns, o.Coordinates); err != nil {
-			return err
-		}
-	} else if len(axes) == 3 {
-		log.Addf("took %s for a third coordinate; --coordinates names the columns", message.Quote(axes[2].Name))
+		axes, geographic, err = statedAxes(columns, o.Coordinates, log)
+	} else {
+		axes, geographic = usualAxes(columns, o.Companion, log)
 	}
-	if len(axes) == 0 {
-		return nil
+	if err != nil || len(axes) == 0 {
+		return err
 	}
 	s.Geographic = geographic
-	s.X, s.Y = axes[0].Numbers, make([]float64, s.Len())
+	s.X, s.Y, s.Z = axes[0].Numbers, make([]float64, s.Len()), nil
 	if len(axes) > 1 {
 		s.Y = axes[1].Numbers
 	}
@@ -39,25 +36,51 @@ func findCoordinates(s *rules.Sites, o Options, log *message.Notes) error {
 	return checkAxes(s, axes, log)
 }
 
-// usualAxes prefers longitude and latitude to x and y. A flat table has no z.
-func usualAxes(columns []rules.Column, flat bool) (axes []rules.Column, geographic bool) {
-	east, north := findAxis(columns, eastHeading), findAxis(columns, northHeading)
-	if east >= 0 && north >= 0 && east != north {
-		return []rules.Column{columns[east], columns[north]}, true
+// usualAxes prefers plain headings to others, and longitude and latitude to x and y. A flat table has
+// two coordinates or none.
+func usualAxes(columns []rules.Column, flat bool, log *message.Notes) (axes []rules.Column, geographic bool) {
+	east, north := findColumn(columns, "lon", "long", "lng", "longitude"), findColumn(columns, "lat", "latitude")
+	if east >= 0 && north >= 0 {
+		return pick(columns, []int{east, north}), true
 	}
-	x, y := findAxis(columns, xHeading), findAxis(columns, yHeading)
-	z := findColumn(columns, "z")
+	x, y := findColumn(columns, "x", "easting"), findColumn(columns, "y", "northing")
+	switch z := findColumn(columns, "z"); {
+	case x >= 0 && y >= 0 && z >= 0 && !flat:
+		log.Addf("took %s for a third coordinate; --coordinates names the columns", message.Quote(columns[z].Name))
+		return pick(columns, []int{x, y, z}), false
+	case x >= 0 && y >= 0:
+		return pick(columns, []int{x, y}), false
+	}
+	east, north = findAxis(columns, eastHeading), findAxis(columns, northHeading)
+	geographic = east >= 0 && north >= 0 && east != north && areDegrees(columns[east], columns[north])
+	if !geographic {
+		east, north = findAxis(columns, xHeading), findAxis(columns, yHeading)
+	}
 	switch {
-	case x < 0 || x == y:
-		return nil, false
-	case y < 0 && findColumn(columns, "x") == x && !flat:
-		return []rules.Column{columns[x]}, false
-	case y < 0:
-		return nil, false
-	case z >= 0 && !flat:
-		return []rules.Column{columns[x], columns[y], columns[z]}, false
+	case east >= 0 && north >= 0 && east != north:
+		log.Addf("took %s and %s for the coordinates; --coordinates names other columns",
+			message.Quote(columns[east].Name), message.Quote(columns[north].Name))
+		return pick(columns, []int{east, north}), geographic
+	case x >= 0 && !flat:
+		log.Addf("took %s for the only coordinate; --coordinates names the columns", message.Quote(columns[x].Name))
+		return columns[x : x+1], false
 	}
-	return []rules.Column{columns[x], columns[y]}, false
+	return nil, false
+}
+
+func areDegrees(east, north rules.Column) bool {
+	beyond := func(limit float64) func(float64) bool { return func(v float64) bool { return math.Abs(v) > limit } }
+	return !slices.ContainsFunc(east.Numbers, beyond(360)) && !slices.ContainsFunc(north.Numbers, beyond(90))
+}
+
+// isOffOrigin reports whether an axis is further from zero than it is long, as a local frame is not.
+func isOffOrigin(axis rules.Column) bool {
+	known := filter(axis.Numbers, func(v float64) bool { return !math.IsNaN(v) })
+	if known == nil {
+		return false
+	}
+	low, high := slices.Min(known), slices.Max(known)
+	return max(low, -high) > max(high-low, 1)
 }
 
 // axisHeading is the ways to head a coordinate.
@@ -79,26 +102,6 @@ var (
 		"utm point site station pos position loc location geometry grid proj centroid km m ft deg dd metres meters")
 )
 
-// headingWords returns the words of a heading in lower case: those of "dec_lat_va" or "decimalLatitude",
-// without a unit in brackets.
-func headingWords(heading string) []string {
-	if i := strings.IndexAny(heading, "(["); i > 0 {
-		heading = heading[:i]
-	}
-	var spaced strings.Builder
-	previous := ' '
-	for _, r := range heading {
-		if !unicode.IsLetter(r) || (unicode.IsUpper(r) && unicode.IsLower(previous)) {
-			spaced.WriteByte(' ')
-		}
-		if unicode.IsLetter(r) {
-			spaced.WriteRune(unicode.ToLower(r))
-		}
-		previous = r
-	}
-	return strings.Fields(spaced.String())
-}
-
 // spareWords returns how many words the heading has beside the one that names the axis, or −1 if none does.
 func (h axisHeading) spareWords(heading string) int {
 	words := headingWords(heading)
@@ -116,25 +119,31 @@ func (h axisHeading) spareWords(heading string) int {
 	return len(words) - 1
 }
 
-// findAxis returns the column that is most plainly headed as the axis, or −1. A long heading, as in
-// "long name", counts only above numbers.
+// findAxis returns the column of numbers that is most plainly headed as the axis, or −1.
 func findAxis(columns []rules.Column, heading axisHeading) int {
 	best, fewest := -1, math.MaxInt
 	for j, c := range columns {
-		spare := heading.spareWords(c.Name)
-		if spare < 0 || spare >= fewest {
-			continue
-		}
-		if spare == 0 || slices.ContainsFunc(c.Numbers, func(v float64) bool { return !math.IsNaN(v) }) {
+		if spare := heading.spareWords(c.Name); spare >= 0 && spare < fewest && holdsNumbers(c) {
 			best, fewest = j, spare
 		}
 	}
 	return best
 }
 
-// statedAxes returns the columns of --coordinates. Two are degrees if their headings say so, or if they
-// are marked as lon=NAME,lat=NAME.
-func statedAxes(columns []rules.Column, stated []string) (axes []rules.Column, geographic bool, err error) {
+// holdsNumbers reports whether c has a number, and nothing else but gaps.
+func holdsNumbers(c rules.Column) (some bool) {
+	for i, v := range c.Numbers {
+		if math.IsNaN(v) && !spelling.IsGap(c.Text[i]) {
+			return false
+		}
+		some = some || !math.IsNaN(v)
+	}
+	return some
+}
+
+// statedAxes returns the columns of --coordinates. Whether two are degrees is told by their marks, as in
+// lon=NAME,lat=NAME or x=NAME,y=NAME, or else by their headings, or else by their values.
+func statedAxes(columns []rules.Column, stated []string, log *message.Notes) (axes []rules.Column, geographic bool, err error) {
 	if len(stated) > 3 {
 		return nil, false, fmt.Errorf("--coordinates takes one to three columns, not %d", len(stated))
 	}
@@ -165,6 +174,14 @@ func statedAxes(columns []rules.Column, stated []string) (axes []rules.Column, g
 		return nil, false, fmt.Errorf("--coordinates takes the longitude first: %s,%s", stated[1], stated[0])
 	case geographic && len(axes) == 3:
 		return nil, false, errors.New("--coordinates: longitude and latitude cannot go with a third coordinate")
+	case len(axes) == 2 && !geographic && !(is(0, xHeading) && is(1, yHeading)) && areDegrees(axes[0], axes[1]):
+		geographic = isOffOrigin(axes[0]) || isOffOrigin(axes[1])
+		taken, other := "plane coordinates", "lon="+axes[0].Name+",lat="+axes[1].Name
+		if geographic {
+			taken, other = "longitude and latitude", "x="+axes[0].Name+",y="+axes[1].Name
+		}
+		log.Addf("took %s and %s for %s; if they are not, give --coordinates %s",
+			message.Quote(axes[0].Name), message.Quote(axes[1].Name), taken, message.Argument(other))
 	}
 	return axes, geographic, nil
 }

@@ -1,6 +1,7 @@
 package table
 
 import (
+	"errors"
 	"fmt"
 	"math"
 
@@ -10,7 +11,11 @@ import (
 
 // ReadMatrix returns the symmetric matrix in a sheet, with both triangles, and the names of its sites.
 func ReadMatrix(sheet *format.Sheet, o Options, log *message.Notes) (*format.Array, []string, error) {
-	g, err := readGrid(newTable(sheet, o), o)
+	t := newTable(sheet, o)
+	if t.firstNumeric() < 0 && len(newShape(t).numbers) > 0 {
+		return nil, nil, errors.New("found no row of numbers, as a matrix has; for a table of readings, add --observations")
+	}
+	g, err := readGrid(t, o)
 	if err != nil {
 		return nil, nil, err
 	}

@@ -2,7 +2,6 @@ package table
 
 import (
 	"math"
-	"strings"
 
 	"github.com/mesp-solver/mesp/internal/spelling"
 )
@@ -19,40 +18,18 @@ const (
 // notation is how a table spells numbers and gaps.
 type notation struct {
 	decimal byte // '.', ',', or 0 if the file has shown neither
-	codes   []string
-	values  []float64 // the codes that are numbers
-}
-
-func newNotation(decimal byte, codes []string) notation {
-	n := notation{decimal: decimal}
-	for _, code := range codes {
-		if code == "none" {
-			continue
-		}
-		n.codes = append(n.codes, code)
-		if v, _, ok := spelling.ParseNumber(code, 0); ok {
-			n.values = append(n.values, v)
-		}
-	}
-	return n
+	codes   *codes
 }
 
 // parse returns the value of a cell, which is NaN unless it is a number, and its plain spelling.
 func (n *notation) parse(cell string) (v float64, plain string, kind cellKind) {
 	if v, plain, ok := spelling.ParseNumber(cell, n.decimal); ok {
-		for _, code := range n.values {
-			if v == code {
-				return math.NaN(), "", missingCell
-			}
+		if n.codes.matchNumber(v) {
+			return math.NaN(), "", missingCell
 		}
 		return v, plain, numberCell
 	}
-	for _, code := range n.codes {
-		if strings.EqualFold(cell, code) {
-			return math.NaN(), "", missingCell
-		}
-	}
-	if spelling.IsGap(cell) {
+	if n.codes.matchText(cell) || spelling.IsGap(cell) {
 		return math.NaN(), "", missingCell
 	}
 	return math.NaN(), "", textCell

@@ -13,16 +13,36 @@ import (
 )
 
 // ReadSites reads a table with a header and a row per site into s, whose sites it matches by name. If
-// they have no names, the rows must be in their order.
+// they have no names, the rows must be in their order. What s knows already stays, unless the table says otherwise.
 func ReadSites(sheet *format.Sheet, s *rules.Sites, o Options, log *message.Notes) error {
 	columns, err := readColumns(newTable(sheet, o), o, log)
 	if err != nil {
 		return err
 	}
-	if err := match(s, columns, log); err != nil {
+	if columns, err = match(s, columns, log); err != nil {
 		return err
 	}
-	return findCoordinates(s, o, log)
+	own := filter(upTo(len(s.Columns)), func(j int) bool {
+		return !slices.ContainsFunc(columns, func(c rules.Column) bool { return strings.EqualFold(c.Name, s.Columns[j].Name) })
+	})
+	s.Columns = slices.Concat(columns, pick(s.Columns, own))
+	if len(o.Coordinates) > 0 {
+		columns = s.Columns
+	}
+	return findCoordinates(s, columns, o, log)
+}
+
+// DescribeSites gives s the facts that a table of readings holds, and the coordinates among them. Unless
+// those are stated, a fault in them only costs a note.
+func DescribeSites(s *rules.Sites, facts []rules.Column, o Options, log *message.Notes) error {
+	s.Columns, o.Companion = facts, true
+	err := findCoordinates(s, facts, o, log)
+	if err != nil && len(o.Coordinates) == 0 {
+		s.X, s.Y, s.Geographic = nil, nil, false
+		log.Add("passed over the coordinates: " + err.Error())
+		return nil
+	}
+	return err
 }
 
 // ReadCandidates reads a table whose every row is a site. Unlike a table that accompanies a matrix, it
@@ -37,12 +57,8 @@ func ReadCandidates(sheet *format.Sheet, o Options, log *message.Notes) (*rules.
 	if err != nil {
 		return nil, err
 	}
-	for j, c := range columns {
-		if j != key && c.Name != "" {
-			s.Columns = append(s.Columns, c)
-		}
-	}
-	return s, findCoordinates(s, o, log)
+	s.Columns = withoutKey(columns, key)
+	return s, findCoordinates(s, s.Columns, o, log)
 }
 
 // siteHeader removes any titles and the header from the sample, and returns the headings.

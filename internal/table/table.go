@@ -18,7 +18,7 @@ type table struct {
 }
 
 func newTable(sheet *format.Sheet, o Options) *table {
-	return &table{Sheet: sheet, notation: newNotation(sheet.Decimal, o.MissingCodes), companion: o.Companion}
+	return &table{Sheet: sheet, notation: notation{decimal: sheet.Decimal, codes: newCodes(o.MissingCodes)}, companion: o.Companion}
 }
 
 // number returns the value of cell j where a truth value counts as 1 or 0, and whether it has one.
@@ -60,22 +60,35 @@ func (t *table) numeric(r format.Record) bool {
 // cutPreamble removes and returns the records above the numbers: titles, and last of all
 // any header of words.
 func (t *table) cutPreamble() ([]format.Record, error) {
+	i := t.firstNumeric()
+	if i < 0 {
+		return nil, t.noNumbers()
+	}
+	preamble := t.Sample[:i]
+	t.Sample = t.Sample[i:]
+	if i > 1 && holdsUnits(preamble[i-1]) && len(preamble[i-2].Cells) == len(preamble[i-1].Cells) {
+		preamble[i-2], preamble[i-1] = preamble[i-1], preamble[i-2]
+	}
+	return preamble, nil
+}
+
+// firstNumeric returns the position in the sample of the first row of numbers, or −1.
+func (t *table) firstNumeric() int {
 	for i, r := range t.Sample {
 		if t.numeric(r) && !t.titleWithNumber(t.Sample[i:]) {
-			preamble := t.Sample[:i]
-			t.Sample = t.Sample[i:]
-			if i > 1 && holdsUnits(preamble[i-1]) && len(preamble[i-2].Cells) == len(preamble[i-1].Cells) {
-				preamble[i-2], preamble[i-1] = preamble[i-1], preamble[i-2]
-			}
-			return preamble, nil
+			return i
 		}
 	}
+	return -1
+}
+
+func (t *table) noNumbers() error {
 	last := t.Sample[len(t.Sample)-1]
 	advice := "--delimiter, --decimal and --skip say how the file is laid out"
 	if t.companion {
 		advice = delimiterLine + ", and --decimal the decimal mark"
 	}
-	return nil, fmt.Errorf("found no row of numbers (line %d starts with %s); %s", last.Line, message.Quote(last.Cells[0]), advice)
+	return fmt.Errorf("found no row of numbers (line %d starts with %s); %s", last.Line, message.Quote(last.Cells[0]), advice)
 }
 
 // delimiterLine is the advice for a file that --delimiter does not reach.
@@ -115,8 +128,10 @@ func noteTitles(titles []format.Record, log *message.Notes) {
 }
 
 // notNumber is the error for cell j of r.
-func (t *table) notNumber(r format.Record, j int) error {
-	cell, advice := r.Cells[j], ""
+func (t *table) notNumber(r format.Record, j int) error { return t.notNumberAt(r.Line, j, r.Cells[j]) }
+
+func (t *table) notNumberAt(line, j int, cell string) error {
+	advice := ""
 	if point, comma := spelling.IsNumberWith(cell); point || comma {
 		advice = " with the decimal mark of the other cells; --decimal states the mark"
 	} else if strings.ContainsAny(cell, ",;|\t ") && strings.ContainsAny(cell, "0123456789") {
@@ -125,7 +140,7 @@ func (t *table) notNumber(r format.Record, j int) error {
 			advice = "; " + delimiterLine
 		}
 	}
-	return fmt.Errorf("line %d, column %d: %s is not a finite number%s", r.Line, t.Margin+j+1, message.Quote(cell), advice)
+	return fmt.Errorf("line %d, column %d: %s is not a finite number%s", line, t.Margin+j+1, message.Quote(cell), advice)
 }
 
 // cloneNames copies cells, so that they do not keep whole lines in memory.

@@ -129,7 +129,7 @@ func (e element) describe(limit format.Limit) (format.Variable, error) {
 		}
 		a := &format.Array{Rows: v.Rows, Cols: v.Cols, ByColumn: true}
 		a.Precision.Single = m.flags&0xff == classSingle
-		if m.flags&0xff == classSparse {
+		if m.isSparse() {
 			err = m.sparse(a, limit)
 		} else {
 			a.Data, err = m.numbers(a.Rows*a.Cols, a.Rows*a.Cols)
@@ -144,7 +144,7 @@ func (e element) describe(limit format.Limit) (format.Variable, error) {
 
 // contents reads the elements inside a variable.
 type contents struct {
-	r     io.Reader
+	r     *bufio.Reader
 	order binary.ByteOrder
 	left  int64 // the most bytes that can still come
 	pad   int   // bytes before the next tag
@@ -169,7 +169,7 @@ func (e element) open() (*contents, error) {
 		if e.order.Uint32(tag[:]) != typeMatrix {
 			return nil, fmt.Errorf("%w: a compressed element holds no variable", format.ErrDamaged)
 		}
-		m.r, m.left = z, e.size*format.MaxInflation
+		m.r, m.left = bufio.NewReader(z), e.size*format.MaxInflation
 	}
 	flags, err := m.numbers(2, 2)
 	if err != nil {
@@ -227,6 +227,15 @@ func (m *contents) numbers(least, most int) ([]float64, error) {
 		return nil, err
 	}
 	return s.Read(m.r, n)
+}
+
+// isSparse also knows Octave's sparse logical arrays, which have the class of a dense one but start with indices.
+func (m *contents) isSparse() bool {
+	if m.flags&0xff == classSparse {
+		return true
+	}
+	next, err := m.r.Peek(m.pad + 4)
+	return m.flags&logicalFlag != 0 && err == nil && m.order.Uint32(next[m.pad:])&0xffff == typeInt32
 }
 
 // sparse fills a from compressed columns: row indices, the start of each column, and values. Repeated
