@@ -63,7 +63,7 @@ type Effort uint8
 const (
 	Quick   Effort = iota // float64, with error bounds from the orders and norms
 	Careful               // sums of products with twice the digits, on the solver's matrix
-	Utmost                // the same, with variances raised no more than the checker needs
+	Utmost                // the same with half of the solver's ridge, where its estimate of rounding fell short
 )
 
 // Precision returns the arithmetic that goes with e.

@@ -182,6 +182,8 @@ func TestGuardsOfCutsAndRows(t *testing.T) {
 		forged("a short x of the complement", "wrong length", plain(), claim(inf), closed("----", cut(proof.Piece{Model: proof.Complement, Weight: 1}))),
 		forged("linx without a scale", "wrong length", plain(), claim(inf), closed("----", linx(make([]float64, 4), nil))),
 		forged("a singular linx", "no finite bound", plain(), claim(2), closed("----", linx(make([]float64, 4), make([]float64, 4)))),
+		forged("a slope that overflows", "no finite bound", newInstance(diagonal(1e29, 5, 3, 2), 2), claim(16),
+			closed("----", linx(make([]float64, 4), []float64{1e-300, 1, 1, 1}))),
 		forged("spectral above the claim", "gives up", plain(), claim(34.99999), closed("----", spectral)),
 		forged("a partition above the claim", "gives up", plain(), claim(34.99999), closed("----", partition(0, 1, 0, 1))),
 		forged("a partition of fewer sites", "not of the free sites", newInstance(diagonal(2, 3, 5, 7), 2), claim(7), closed("----", partition(0, 1))),

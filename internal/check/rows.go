@@ -99,7 +99,9 @@ func (c *checker) feasible(subset []int) bool {
 		if c.Fixed[j] == out || k > 0 && j <= subset[k-1] {
 			return false
 		}
-		kept += int(c.Fixed[j])
+		if c.Fixed[j] == in {
+			kept++
+		}
 	}
 	violated := func(r Row) bool { return !r.satisfies(subset) }
 	return len(subset) == c.S && kept == c.kept && !slices.ContainsFunc(c.Rows, violated)

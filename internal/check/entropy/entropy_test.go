@@ -33,6 +33,10 @@ func newTrial(t *testing.T, seed int) *trial {
 		c = testkit.Scaled(c, func() float64 { return math.Ldexp(1, rng.IntN(200)-100) })
 	}
 	order, ones := rng.Perm(n), rng.IntN(n-2)
+	bare := rng.IntN(2) == 0 && !testkit.ExactLogDet(c, order).IsInf()
+	if bare {
+		ones = 0
+	}
 	v := &check.View{Ones: slices.Sorted(slices.Values(order[:ones])), Free: slices.Sorted(slices.Values(order[ones:]))}
 	v.Need = 1 + rng.IntN(len(v.Free)-1)
 	tr := &trial{bounder: prepared(t, c), rng: rng, choices: combin.Combinations(len(v.Free), v.Need)}
@@ -43,6 +47,12 @@ func newTrial(t *testing.T, seed int) *trial {
 	}
 	if tr.Restrict(v, effort) != nil {
 		return nil
+	}
+	if bare && tr.exponent == 0 {
+		// Without the margin of the node, each inequality must cover its own rounding.
+		for j := range n {
+			tr.m.Set(j, j, c.At(j, j))
+		}
 	}
 	for _, places := range tr.choices {
 		subset := slices.Clone(v.Ones)
@@ -195,4 +205,28 @@ func TestSpectralRefusesAFalseProposal(t *testing.T) {
 	b.b.Transpose(&b.z)
 	require.True(t, b.dominates(2.001, &b.z, &b.b))
 	require.False(t, b.dominates(1.999, &b.z, &b.b))
+}
+
+func TestFactNeedsASemidefiniteMatrixAndASmallEnoughBeta(t *testing.T) {
+	c := mat.NewSymDense(30, nil)
+	for j := range 30 {
+		c.SetSym(j, j, 1)
+	}
+	c.SetSym(0, 1, 1+1e-13) // indefinite, but by less than Prepare can tell
+	b := prepared(t, c)
+	root := &check.View{Free: b.all, Need: 2}
+	p := &proof.Piece{Model: proof.Fact, X: slices.Repeat([]float64{0.5}, 30)}
+	require.NoError(t, b.Restrict(root, check.Quick))
+	require.Greater(t, b.m.At(0, 0), b.m.At(0, 1))
+	require.NoError(t, b.Restrict(root, check.Careful))
+	_, err := b.Cut(p)
+	require.ErrorContains(t, err, "smallest eigenvalue")
+
+	root.Free, p.X, p.Shift = b.all[1:], p.X[1:], 0.5
+	require.NoError(t, b.Restrict(root, check.Quick))
+	cut, err := b.Cut(p)
+	require.NoError(t, err)
+	b.fact.beta = 2.1
+	_, err = b.fact.certify(cut.Slope)
+	require.Error(t, err)
 }

@@ -50,7 +50,7 @@ func (b *bounder) Restrict(v *check.View, effort check.Effort) error {
 }
 
 // condition builds the node from the input. Each variance is raised by enough to cover the rounding of
-// the elimination and, short of the Utmost effort, by at least the solver's ridge.
+// the elimination, and by at least the solver's ridge or, at the Utmost effort, half of that.
 func (b *bounder) condition(v *check.View) bool {
 	b.order = append(append(b.order[:0], v.Ones...), v.Free...)
 	a, k := &b.storage, len(v.Ones)
