@@ -10,7 +10,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/mesp-solver/mesp"
-	"github.com/mesp-solver/mesp/internal/input"
 )
 
 type boundCommand struct {
@@ -70,7 +69,7 @@ func (c *boundCommand) run(args []string) error {
 		o.LowerBound = &c.lower
 	}
 	if c.point != "" {
-		if o.Point, err = input.ReadPoint(c.point, in.N()); err != nil {
+		if o.Point, err = c.input.Supplied.Point(c.point, in.N()); err != nil {
 			return fmt.Errorf("--point: %w", err)
 		}
 	}

@@ -15,6 +15,10 @@ import (
 type inputFlags struct {
 	input.Options
 	sizes, shrinkage string
+
+	// What was made of them last, for the reply to a call.
+	read  *input.Input
+	posed *mesp.Problem
 }
 
 // instance is a problem with what people know it by.
@@ -124,6 +128,7 @@ func (a *app) pose(in *input.Input, s int) (*instance, error) {
 	if a.ctx.Err() != nil {
 		return nil, a.ctx.Err()
 	}
+	a.input.read, a.input.posed = in, p
 	notes := in.Notes()
 	for _, note := range notes {
 		a.note("%s", note)

@@ -24,6 +24,7 @@ type outputFlags struct {
 	ipoptLog      string
 	checkpoint    string
 	saveEvery     time.Duration
+	keepPage      func(report.Page) // takes the report of a call, which goes to no file
 }
 
 func (o *outputFlags) addPageFlags(f *pflag.FlagSet) {
@@ -50,7 +51,8 @@ func (o *outputFlags) addIntervalFlag(f *pflag.FlagSet) {
 	f.Var((*duration)(&o.saveEvery), "checkpoint-every", "the `TIME` between checkpoints")
 }
 
-func (o *outputFlags) drawing() bool { return o.report != "" || o.plots != "" }
+func (o *outputFlags) drawingFiles() bool { return o.report != "" || o.plots != "" }
+func (o *outputFlags) drawing() bool      { return o.drawingFiles() || o.keepPage != nil }
 
 func (o *outputFlags) plotPath(figure string) string {
 	extension := filepath.Ext(o.plots)
@@ -141,6 +143,9 @@ func (a *app) writeChosen(in *instance, r *result) error {
 
 // draw writes the report and the plots that were asked for.
 func (a *app) draw(page report.Page) error {
+	if a.keepPage != nil {
+		a.keepPage(page)
+	}
 	err := a.files.write(a.report, page.WriteHTML)
 	if a.plots == "" {
 		return err

@@ -42,6 +42,7 @@ from 1. The exit status is 0 for a valid result, 1 for a failure or a rejected p
 		newSplitCommand(a),
 		newMergeCommand(a),
 		newSubmitCommand(a),
+		newCallCommand(a),
 		newBenchCommand(a),
 		newVersionCommand(a),
 		newManCommand(a),

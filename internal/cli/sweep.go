@@ -68,7 +68,7 @@ func (c *sweepCommand) run(args []string) error {
 	if err != nil {
 		return err
 	}
-	if c.drawing() && !c.settings.Solve && c.settings.Bounds == nil {
+	if c.drawingFiles() && !c.settings.Solve && c.settings.Bounds == nil {
 		c.settings.Bounds = in.ComparedBounds()
 	}
 	if c.checkpoint == "" {

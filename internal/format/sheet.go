@@ -70,6 +70,7 @@ type Sheet struct {
 	Margin   int      // blank columns on the left
 	Decimal  byte     // the decimal mark: '.', ',', or 0 if the file has shown neither
 	Workbook bool     // its rows omit their trailing empty cells
+	Headed   bool     // it is a data frame: the first record is the header, and all others are data
 
 	more func() (Record, error)
 }

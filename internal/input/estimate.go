@@ -51,7 +51,7 @@ func (m *Matrix) readSeries(d *format.Document, o Options, log *message.Notes) (
 		return nil, err
 	}
 	m.Names, m.Dropped, m.Observations = s.names, s.dropped, s.Rows
-	m.columns = r.Columns
+	m.columns, m.Moments = r.Columns, s.moments(o.Correlation)
 	m.sites = rules.NewSites(s.Cols, s.names)
 	m.sites.Dropped, m.sites.Unnamed, m.sites.Doubts = s.dropped, spelling.Positional(r.Names), s.doubts()
 	if len(s.dropped) > 0 {
@@ -74,7 +74,11 @@ func (m *Matrix) readReadings(d *format.Document, o Options, log *message.Notes)
 	if err != nil {
 		return nil, err
 	}
-	return table.ArrayReadings(a, o.table(), log)
+	r, err := table.ArrayReadings(a, o.table(), log)
+	if err == nil && m.Names != nil { // those of a supplied matrix
+		r.Names = m.Names
+	}
+	return r, err
 }
 
 // dense returns the readings, without copying.

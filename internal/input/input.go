@@ -82,6 +82,7 @@ func (in *Input) resolveFixed() (err error) {
 
 func (in *Input) readConstraints() (err error) {
 	if o := in.options; o.Constraints != "" {
+		o.Supplied.fitConstraints(o.Constraints, in.Sites)
 		in.Constraints, err = ReadConstraints(o.Constraints, in.Sites, o.companion(o.ConstraintsSheet))
 	}
 	return err

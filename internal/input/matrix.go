@@ -24,6 +24,7 @@ type Matrix struct {
 
 	Observations int      // the times behind an estimated covariance, or 0
 	Dropped      []string // sites of the file that are not in C, for lack of readings
+	Moments      *Moments // nil without readings
 
 	columns []int        // in the file, of each site before any was dropped; nil unless each has one
 	sites   *rules.Sites // if the file has more to say of them than their names
@@ -51,6 +52,9 @@ func (m *Matrix) Sites() *rules.Sites {
 // is standard input. Definiteness is not checked: see [Matrix.Mend]. Every error is an
 // [Error].
 func ReadMatrix(path string, o Options) (*Matrix, error) {
+	if t := o.Supplied[path]; t != nil {
+		return supplyMatrix(path, t, o)
+	}
 	m := &Matrix{Path: path}
 	var err error
 	m.Notes, err = read(path, o, func(d *format.Document, log *message.Notes) error { return m.fill(d, o, log) })

@@ -113,6 +113,9 @@ func read(path string, o Options, use func(*format.Document, *message.Notes) err
 	if err := o.check(); err != nil {
 		return nil, blame("", err)
 	}
+	if t := o.Supplied[path]; t != nil {
+		return readSupplied(path, t, use)
+	}
 	s, err := format.Open(path)
 	if err != nil {
 		return nil, blame(path, err)

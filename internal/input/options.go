@@ -46,6 +46,8 @@ type Options struct {
 	Rules            []string // --require
 	MinDistance      float64  // --min-distance
 
+	Supplied Supplied // tables in place of files
+
 	limit       format.Limit // replaces MaxOrder if positive
 	isCompanion bool         // the flags of the layout do not reach this file, so no message may name them
 }
@@ -69,7 +71,7 @@ const DefaultMaxMissing = 0.25
 // companion returns the options for a file of sites or constraints that goes with a matrix read
 // under o: the encoding and the decimal mark carry over, and the layout does not.
 func (o Options) companion(sheet string) Options {
-	return Options{Sheet: sheet, Encoding: o.Encoding, Decimal: o.Decimal, Coordinates: o.Coordinates, limit: o.limit, isCompanion: true}
+	return Options{Sheet: sheet, Encoding: o.Encoding, Decimal: o.Decimal, Coordinates: o.Coordinates, Supplied: o.Supplied, limit: o.limit, isCompanion: true}
 }
 
 func (o Options) text() text.Options {

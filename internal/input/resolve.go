@@ -18,7 +18,8 @@ var siteNumbers = regexp.MustCompile(`^#?(\d{1,18})(?:-#?(\d{1,18}))?$`)
 
 // Resolve turns the values of a flag such as --keep into rising, distinct indices. Each value is
 // a list, separated by commas, of names, numbers from 1 and ranges such as 3-9. Where a number
-// is also the name of another site, #7 means the number and name:7 the name. flag starts the
+// is also the name of another site, #7 means the number and name:7 the name. A value may also be an [ExactList].
+// flag starts the
 // message of any error, which is an [Error].
 func Resolve(s *rules.Sites, flag string, lists []string) ([]int, error) {
 	if len(lists) == 0 {
@@ -27,6 +28,14 @@ func Resolve(s *rules.Sites, flag string, lists []string) ([]int, error) {
 	finder := spelling.NewFinder(s.Names)
 	var indices []int
 	for _, list := range lists {
+		if exact, ok := parseExactList(list); ok {
+			found, err := exact.resolve(s, finder.Exact)
+			if err != nil {
+				return nil, blame("", fmt.Errorf("%s: %w", flag, err))
+			}
+			indices = append(indices, found...)
+			continue
+		}
 		items := []string{list}
 		if _, whole := finder.Exact[list]; !whole { // a name may hold a comma
 			r, closed := text.SplitCells(list, ',')
@@ -53,7 +62,11 @@ func (in *Input) Resolve(flag string, lists []string) ([]int, error) {
 	if err != nil {
 		return nil, err
 	}
-	for _, item := range strings.Split(strings.Join(lists, ","), ",") {
+	typed := slices.DeleteFunc(slices.Clone(lists), func(list string) bool {
+		_, exact := parseExactList(list)
+		return exact
+	})
+	for _, item := range strings.Split(strings.Join(typed, ","), ",") {
 		item = strings.TrimSpace(item)
 		if !siteNumbers.MatchString(item) || slices.Contains(in.Sites.Names, item) {
 			continue
@@ -94,7 +107,7 @@ func resolve(s *rules.Sites, item string, finder spelling.Finder) ([]int, error)
 	}
 	named, exact := finder.Exact[name]
 	if !exact && slices.Contains(s.Dropped, name) {
-		return nil, fmt.Errorf("site %s was dropped for missing readings; --missing and --max-missing decide that", message.Quote(name))
+		return nil, fmt.Errorf("site %s %s", message.Quote(name), droppedAdvice)
 	}
 	if parts := siteNumbers.FindStringSubmatch(item); parts != nil && !forced {
 		first, _ := strconv.Atoi(parts[1])

@@ -76,6 +76,7 @@ func (f *frame) readRows() error {
 	repeats, bytes, nextCheck := 0, 0, firstCheck
 	err := f.Each(func(rec format.Record) error {
 		switch {
+		case f.Headed:
 		case f.repeatsHeader(rec):
 			repeats++
 			return nil

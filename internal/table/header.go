@@ -22,6 +22,11 @@ type head struct {
 
 // findHeader removes the titles and the header from the sample, and sets the width.
 func (h *head) findHeader(o Options, log *message.Notes) error {
+	if h.Headed {
+		h.header, h.Sample = h.Sample[0].Cells, h.Sample[1:]
+		h.width = len(h.header)
+		return nil
+	}
 	body := newShape(h.table)
 	titles, err := h.cutTitles(body, o)
 	if err != nil {

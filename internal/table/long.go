@@ -112,7 +112,8 @@ func (l *long) findValue() error {
 }
 
 func (l *long) nameless(row int) bool {
-	return !slices.ContainsFunc(l.sites, func(c *column) bool { return !c.blank(row) })
+	named := func(c *column) bool { return !c.blank(row) || (l.Headed && c.text(row) != "") } // a data frame may have a site "NA"
+	return !slices.ContainsFunc(l.sites, named)
 }
 
 // readValues takes the readings, and makes sure that each has its site and time.

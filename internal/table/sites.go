@@ -63,6 +63,11 @@ func ReadCandidates(sheet *format.Sheet, o Options, log *message.Notes) (*rules.
 
 // siteHeader removes any titles and the header from the sample, and returns the headings.
 func siteHeader(t *table, o Options, log *message.Notes) ([]string, error) {
+	if t.Headed {
+		header := t.Sample[0]
+		t.Sample = t.Sample[1:]
+		return header.Cells, checkHeadings(header.Cells, header.Line)
+	}
 	tally, usual := make(map[int]int), 0
 	for _, r := range t.Sample {
 		n := len(r.Filled())
@@ -87,14 +92,18 @@ func siteHeader(t *table, o Options, log *message.Notes) ([]string, error) {
 	if len(headings) < usual {
 		headings = append([]string{""}, headings...)
 	}
+	return headings, checkHeadings(headings, header.Line)
+}
+
+func checkHeadings(headings []string, line int) error {
 	seen := make(map[string]bool)
 	for _, h := range headings {
 		if h != "" && seen[h] {
-			return nil, fmt.Errorf("line %d: two columns are named %s", header.Line, message.Quote(h))
+			return fmt.Errorf("line %d: two columns are named %s", line, message.Quote(h))
 		}
 		seen[h] = true
 	}
-	return headings, nil
+	return nil
 }
 
 // bytesPerSiteCell is the memory of a short cell as text and as a number.

@@ -94,7 +94,9 @@ func (f *frame) siteColumns(times []*column) ([]*column, error) {
 			sites = append(sites, c)
 		}
 	}
-	if labels != nil {
+	// A data frame has said what its index is, and which of its columns are text.
+	guessedLabel := func(c *column) bool { return c.numbers > 0 && (c.index > 0 || f.options.IndexColumn != Yes) }
+	if labels != nil && (!f.Headed || slices.ContainsFunc(labels, guessedLabel)) {
 		note := "took " + f.names(labels) + " for labels, not readings"
 		if slices.ContainsFunc(labels, func(c *column) bool { return c.index > 0 && c.isNumeric() }) {
 			note += "; --use-columns makes a column a site"
