@@ -1,5 +1,6 @@
 // Generate writes sites.csv, the synthetic example network, and a year of synthetic readings
-// from it, as readings.csv with a column per site and as daily.csv with a row per site and day.
+// from it, as readings.csv with a column per site and as daily.csv with a row per site and day. It also
+// writes grid.csv, synthetic candidate sites that have no readings.
 // From the root of the repository:
 //
 //	go run ./examples/generate
@@ -46,6 +47,9 @@ func generate(dir string) error {
 	if err := writeCSV(filepath.Join(dir, "sites.csv"), siteRows(net.Sites)); err != nil {
 		return err
 	}
+	if err := writeCSV(filepath.Join(dir, "grid.csv"), gridRows()); err != nil {
+		return err
+	}
 	if err := writeCSV(filepath.Join(dir, "daily.csv"), dailyRows(net.Names(), readings)); err != nil {
 		return err
 	}
@@ -56,6 +60,20 @@ func siteRows(sites []synthetic.Site) [][]string {
 	rows := [][]string{{"name", "x", "y", "cost", "region"}}
 	for _, site := range sites {
 		rows = append(rows, []string{site.Name, format(site.X, 1), format(site.Y, 1), format(site.Cost, 0), site.Region})
+	}
+	return rows
+}
+
+// gridRows is a grid of 1 km over an invented district with a lake. A site costs more the further it is
+// from a road along the southern edge.
+func gridRows() [][]string {
+	rows := [][]string{{"x", "y", "cost"}}
+	for y := range 25 {
+		for x := range 40 {
+			if lake := (x-26)*(x-26)+3*(y-14)*(y-14) < 70; !lake {
+				rows = append(rows, []string{strconv.Itoa(x), strconv.Itoa(y), strconv.Itoa(10 + y/2)})
+			}
+		}
 	}
 	return rows
 }

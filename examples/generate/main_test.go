@@ -18,7 +18,7 @@ func TestExampleFilesAreCurrent(t *testing.T) {
 	const advice = "%s is out of date at line %d; run `go run ./examples/generate`"
 	dir := t.TempDir()
 	require.NoError(t, generate(dir))
-	for _, name := range []string{"sites.csv", "readings.csv", "daily.csv"} {
+	for _, name := range []string{"sites.csv", "readings.csv", "daily.csv", "grid.csv"} {
 		fresh, kept := readCSV(t, filepath.Join(dir, name)), readCSV(t, filepath.Join("..", name))
 		require.Len(t, kept, len(fresh), advice, name, 1)
 		for i, row := range fresh {

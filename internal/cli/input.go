@@ -2,6 +2,7 @@ package cli
 
 import (
 	"math"
+	"runtime/debug"
 	"strconv"
 
 	"github.com/spf13/pflag"
@@ -11,10 +12,15 @@ import (
 	"github.com/mesp-solver/mesp/internal/rules"
 )
 
+// largeMatrixGarbage is the garbage, in percent of what is in use, that may pile up beside a large
+// matrix. Go would allow as much as a second matrix.
+const largeMatrixGarbage = 15
+
 // inputFlags say what the problem is.
 type inputFlags struct {
 	input.Options
 	sizes, shrinkage string
+	anisotropy       []float64
 
 	// What was made of them last, for the reply to a call.
 	read  *input.Input
@@ -47,6 +53,8 @@ func (a *app) addInputFlags(f *pflag.FlagSet) {
 	f.StringArrayVar(&o.Rules, "require", nil, "a `RULE` such as 'cost<=100' or 'count(region=east)>=2'; may be repeated")
 	f.Float64Var(&o.MinDistance, "min-distance", 0, "keep chosen sites at least `D` apart")
 	f.BoolVar(&o.Repair, "repair", false, "replace an indefinite matrix by the nearest semidefinite one")
+
+	in.addModelFlags(f)
 
 	f.BoolVar(&o.Observations, "observations", false, "FILE holds readings at sites over time")
 	addLayoutFlags(f, &o.ReadingOptions)
@@ -110,7 +118,8 @@ func (a *app) inputOptions() (input.Options, error) {
 	if a.given("max-missing") && o.MaxMissing == 0 {
 		o.MaxMissing = math.SmallestNonzeroFloat64 // zero would stand for the default
 	}
-	return o, nil
+	err := a.completeModel(&o)
+	return o, err
 }
 
 // read reads the matrix and all that goes with it.
@@ -132,6 +141,9 @@ func (a *app) pose(in *input.Input, s int) (*instance, error) {
 	notes := in.Notes()
 	for _, note := range notes {
 		a.note("%s", note)
+	}
+	if in.Matrix.C != nil && in.Matrix.Order() > input.LargeOrder {
+		debug.SetGCPercent(largeMatrixGarbage)
 	}
 	if err == nil {
 		a.noteDenseBounds(p)

@@ -20,15 +20,19 @@ func (m *Matrix) estimate(d *format.Document, o Options, log *message.Notes) err
 	if err != nil {
 		return err
 	}
-	if err := o.limit.CheckOrder(s.Cols); err != nil {
-		return err
-	}
-	estimation, err := covariance.Estimate(s.dense(), covariance.EstimateOptions{
+	estimator := covariance.EstimateOptions{
 		Pairwise:      o.Missing == Pairwise,
 		Correlation:   o.Correlation,
 		Shrinkage:     o.Shrinkage,
 		AutoShrinkage: o.AutoShrinkage,
-	})
+	}
+	if s.factored(o) {
+		return m.estimateFactor(s, estimator, o, log)
+	}
+	if err := o.limit.CheckOrder(s.Cols); err != nil {
+		return err
+	}
+	estimation, err := covariance.Estimate(s.dense(), estimator)
 	if apart, ok := errors.AsType[*covariance.OverlapError](err); ok {
 		return fmt.Errorf("sites %s and %s have fewer than two times in common; use --missing fill, or a smaller --max-missing",
 			message.Quote(s.name(apart.First)), message.Quote(s.name(apart.Second)))

@@ -67,6 +67,9 @@ func ReadMatrix(path string, o Options) (*Matrix, error) {
 // fill takes the matrix from a document, in the way that the options ask for.
 func (m *Matrix) fill(d *format.Document, o Options, log *message.Notes) error {
 	m.Format = d.Format
+	if o.computed() {
+		return m.readSource(d, o, log)
+	}
 	if o.Observations {
 		return m.estimate(d, o, log)
 	}

@@ -193,7 +193,7 @@ func chooseVariable(vs []format.Variable, o Options, log *message.Notes) (format
 		return vs[0], nil
 	}
 	fitting := slices.DeleteFunc(slices.Clone(vs), func(v format.Variable) bool {
-		return v.Unusable != "" || v.Rows < 2 || v.Cols < 2 || (!o.Observations && v.Rows != v.Cols)
+		return v.Unusable != "" || v.Rows < 2 || v.Cols < 2 || (!o.Observations && !o.computed() && v.Rows != v.Cols)
 	})
 	i := slices.Index(format.VariableNames(fitting), "C")
 	switch {
@@ -202,7 +202,7 @@ func chooseVariable(vs []format.Variable, o Options, log *message.Notes) (format
 			"and --observations reads it as a row per time and a column per site", message.QuoteAll(names))
 	case len(fitting) == 1:
 		return fitting[0], nil
-	case i < 0 || o.Observations:
+	case i < 0 || o.Observations || o.computed():
 		return format.Variable{}, fmt.Errorf("the file holds several matrices (%s); choose one with --variable",
 			message.QuoteAll(format.VariableNames(fitting)))
 	}

@@ -26,6 +26,7 @@ type Options struct {
 	Triangle    table.Triangle // --triangle: the only triangle to read
 
 	table.ReadingOptions // --layout, --site-column and the rest, under the names of their flags
+	SourceOptions        // --model, --features and the rest
 
 	Observations  bool          // --observations: the file is a table of readings
 	MissingCodes  []string      // --missing-code: further marks of a missing reading, or "none"
@@ -92,7 +93,7 @@ func (o Options) table() table.Options {
 }
 
 func (o Options) check() error {
-	if err := errors.Join(o.text().Check(), o.Check(),
+	if err := errors.Join(o.text().Check(), o.Check(), o.checkSource(),
 		oneOf("--layout", string(o.Layout), "wide", "long", "by-site"),
 		oneOf("--every", string(o.Every), "day", "week", "month"),
 		oneOf("--date-order", string(o.DateOrder), "dmy", "mdy", "ymd"),
@@ -102,6 +103,9 @@ func (o Options) check() error {
 		oneOf("--missing", string(o.Missing), "fill", "drop-rows", "drop-sites", "pairwise", "error"),
 	); err != nil {
 		return err
+	}
+	if o.Features {
+		o.IgnoreColumns = nil // which features take too
 	}
 	estimates := len(o.MissingCodes) > 0 || o.Missing != "" || o.MaxMissing != 0 ||
 		o.Correlation || o.Shrinkage != 0 || o.AutoShrinkage

@@ -37,8 +37,12 @@ func (in *Input) constrain(p *mesp.Problem) (_ *mesp.Problem, err error) {
 	return p, nil
 }
 
-// problem returns the unconstrained problem of a stored matrix.
+// problem returns the unconstrained problem of the matrix.
 func (m *Matrix) problem(s int, repair bool) (*mesp.Problem, error) {
+	if m.C == nil {
+		p, err := m.sourceProblem(s)
+		return p, m.explain(err, s)
+	}
 	large := m.Order() > LargeOrder
 	p, err := mesp.NewProblem(m.C, s)
 	refusal, refused := errors.AsType[*mesp.InputError](err)
@@ -58,10 +62,18 @@ func (m *Matrix) problem(s int, repair bool) (*mesp.Problem, error) {
 	if err == nil {
 		return p, nil
 	}
+	return nil, m.explain(err, s)
+}
+
+// explain adds the file and, for an s above the rank of the readings, the cure to any error.
+func (m *Matrix) explain(err error, s int) error {
+	if err == nil {
+		return nil
+	}
 	if m.Observations > 0 && s >= m.Observations && s < m.Order() {
 		err = fmt.Errorf("%w.\n%d times give a rank of at most %d; --shrinkage auto gives full rank", err, m.Observations, m.Observations-1)
 	}
-	return nil, fmt.Errorf("%s: %w", m.Path, err)
+	return fmt.Errorf("%s: %w", m.Path, err)
 }
 
 // checkRank refuses an s at which the answer would be made of the file's rounding errors.
@@ -78,11 +90,17 @@ func (m *Matrix) checkRank(s int) error {
 }
 
 // Spectrum returns that of the matrix, after any repair that the options ask for. It returns nil if the
-// matrix is not stored, or is large and neither wanted nor to be repaired.
+// matrix is large, and neither wanted nor to be repaired.
 func (in *Input) Spectrum(wanted bool) (*Spectrum, error) {
 	m, repair := in.Matrix, in.options.Repair
-	if m.C == nil || (m.Order() > LargeOrder && !wanted && !repair) {
+	if m.Order() > LargeOrder && !wanted && (!repair || m.C == nil) {
 		return nil, nil
+	}
+	if m.C == nil {
+		var err error
+		if m, err = m.stored(); err != nil {
+			return nil, err
+		}
 	}
 	s, err := m.Spectrum()
 	if err != nil || !repair || !s.Indefinite {

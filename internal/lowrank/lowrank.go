@@ -109,7 +109,7 @@ func (b *Bounder) Step(ctx context.Context, feasible []int, grow bool) {
 	before := b.Pivots()
 	pivots := before
 	if grow || before == 0 {
-		pivots = min(MaxPivots, max(len(b.kept)+firstPivots, int(growth*float64(before))))
+		pivots = min(b.mostPivots(), max(len(b.kept)+firstPivots, int(growth*float64(before))))
 	}
 	size := len(b.kept) + sampleFactor*max(pivots, b.in.S)
 	b.resample(size, feasible)
@@ -139,6 +139,14 @@ func (b *Bounder) Step(ctx context.Context, feasible []int, grow bool) {
 	if b.certified && certificate.Bound < b.Best.Bound {
 		b.Best = certificate
 	}
+}
+
+// mostPivots is MaxPivots or, beside a large stored matrix, what takes less than half as much memory again.
+func (b *Bounder) mostPivots() int {
+	if _, stored := b.in.Stored(); stored && b.in.N() > instance.LargeOrder {
+		return min(MaxPivots, b.in.N()/6)
+	}
+	return MaxPivots
 }
 
 // sample is the sites on which x lives: the kept ones, and then free ones, rising.

@@ -32,7 +32,7 @@ const (
 	usualSweeps = 800
 	// The Usual bound adds pivots until it has made usualWork operations, or siteWork for each site.
 	usualWork = 1e10
-	siteWork  = 3e6
+	siteWork  = 6e6
 	// fewSites is the number of sites up to which exact relaxations are cheap, whatever their variances.
 	fewSites = 500
 )
@@ -82,7 +82,7 @@ func (s *Survey) Wanted(ctx context.Context) bool {
 			plausible++
 		}
 	}
-	return plausible > many
+	return plausible > max(many, min(len(s.free)/2, 3*fewSites))
 }
 
 func (s *Survey) annealing() anneal.Config {

@@ -224,10 +224,9 @@ func matchInOrder(s *rules.Sites, columns []rules.Column, log *message.Notes) (m
 // that column, or −1.
 func takeNames(s *rules.Sites, columns []rules.Column, rows []int) (key int, err error) {
 	key = nameColumn(columns)
-	if key < 0 && len(spelling.IndexNames(columns[0].Text)) == len(columns[0].Text) {
-		if _, _, numeric := spelling.ParseNumber(columns[0].Text[0], 0); !numeric {
-			key = 0
-		}
+	_, _, numeric := spelling.ParseNumber(columns[0].Text[0], 0)
+	if key < 0 && !numeric && len(spelling.IndexNames(columns[0].Text)) == len(columns[0].Text) {
+		key = 0
 	}
 	if key < 0 {
 		return key, nil
