@@ -79,6 +79,10 @@ func addOuter(a []float64, stride int, scale float64, x, y []float64) {
 		addOuterVector(a, stride, scale, x, y)
 		return
 	}
+	addOuterPortable(a, stride, scale, x, y)
+}
+
+func addOuterPortable(a []float64, stride int, scale float64, x, y []float64) {
 	for l, v := range x {
 		row, f := a[l*stride:][:len(y)], scale*v
 		for j, w := range y {
@@ -99,9 +103,13 @@ func rotateBackward(z *Matrix, rotations []rotation) {
 		rotateBackwardVector(z.Data, z.Stride, z.Cols, rotations)
 		return
 	}
+	rotateBackwardPortable(z.Data, z.Stride, z.Cols, rotations)
+}
+
+func rotateBackwardPortable(z []float64, stride, width int, rotations []rotation) {
 	for i := len(rotations) - 1; i >= 0; i-- {
 		r := rotations[i]
-		x, y := z.Row(r.k), z.Row(r.k+1)
+		x, y := z[r.k*stride:][:width], z[(r.k+1)*stride:][:width]
 		for j := range x {
 			x[j], y[j] = r.c*x[j]-r.s*y[j], r.s*x[j]+r.c*y[j]
 		}

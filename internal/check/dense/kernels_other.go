@@ -4,9 +4,18 @@ package dense
 
 var vectorised = false
 
-// These are nil, and never called.
-var (
-	addRowsVector, addRowsCompensatedVector func(y []float64, sign float64, x, b []float64, stride int)
-	addOuterVector                          func(a []float64, stride int, scale float64, x, y []float64)
-	rotateBackwardVector                    func(z []float64, stride, width int, rotations []rotation)
-)
+func addRowsVector(y []float64, sign float64, x, b []float64, stride int) {
+	addRowsPortable(y, sign, x, b, stride)
+}
+
+func addRowsCompensatedVector(y []float64, sign float64, x, b []float64, stride int) {
+	addRowsCompensatedPortable(y, sign, x, b, stride)
+}
+
+func addOuterVector(a []float64, stride int, scale float64, x, y []float64) {
+	addOuterPortable(a, stride, scale, x, y)
+}
+
+func rotateBackwardVector(z []float64, stride, width int, rotations []rotation) {
+	rotateBackwardPortable(z, stride, width, rotations)
+}
