@@ -36,8 +36,10 @@ type Bounder interface {
 	Cut(piece *proof.Piece) (Cut, error)
 	// Bound evaluates a step whose rule is the criterion's own, on all subsets of the node.
 	Bound(step *proof.Step) (float64, error)
-	// Enumerate visits at least each choice that is above the step's bound, as places in the free sites.
-	Enumerate(ctx context.Context, step *proof.Step, visit func(places []int)) error
+	// Enumerate visits at least each choice that is above the step's bound, as places in the free sites,
+	// in any order. It may leave out those that break one of the rows, which run over the places and have no
+	// tolerance. If the bound is −Inf, it visits singular choices too.
+	Enumerate(ctx context.Context, step *proof.Step, rows []Row, visit func(places []int)) error
 }
 
 // View is a node: Need of the Free sites are still to be chosen, with 0 < Need < len(Free).

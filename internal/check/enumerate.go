@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mesp-solver/mesp/internal/check/rigor"
 	"github.com/mesp-solver/mesp/internal/proof"
 )
 
@@ -35,9 +36,33 @@ func (w *worker) enumerate(ctx context.Context, step *proof.Step, effort Effort)
 		if err := w.restrict(effort); err != nil {
 			return err
 		}
-		return w.bounder.Enumerate(ctx, step, visit)
+		return w.bounder.Enumerate(ctx, step, w.nodeRows(), visit)
 	}
 	return nil
+}
+
+// nodeRows returns rows over the places of the free sites, which every feasible choice satisfies with no
+// tolerance. It omits those that nothing could break.
+func (w *worker) nodeRows() (rows []Row) {
+	for i := range w.Rows {
+		row := &w.Rows[i]
+		reduced, most := Row{Limit: loosenUp(row.Limit)}, 0.0
+		for k, j := range row.Sites {
+			value := -loosenUp(-row.Values[k])
+			switch w.fixed[j] {
+			case in:
+				reduced.Limit = rigor.AddUp(reduced.Limit, -value)
+			case free:
+				place, _ := slices.BinarySearch(w.view.Free, int(j))
+				reduced.Sites, reduced.Values = append(reduced.Sites, int32(place)), append(reduced.Values, value)
+				most += max(0, value)
+			}
+		}
+		if most > reduced.Limit {
+			rows = append(rows, reduced)
+		}
+	}
+	return rows
 }
 
 // list values w.subset if it is feasible, and keeps it if it may be above level.

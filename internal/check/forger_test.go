@@ -137,7 +137,26 @@ func (f *forger) piece(free []int, weight float64) proof.Piece {
 		}
 		p.X, p.Scale = append(p.X, x), append(p.Scale, 1-x)
 	}
+	if p.Model != proof.Linx {
+		f.floor(&p, free)
+	}
 	return p
+}
+
+// floor gives a factorization piece no weights, or weights and a shift that only a floor makes valid.
+func (f *forger) floor(p *proof.Piece, free []int) {
+	p.Scale = nil
+	if f.sometimes(2) {
+		return
+	}
+	for range free {
+		p.Scale = append(p.Scale, 0.005+f.rng.Float64())
+	}
+	variance := f.c.At(free[0], free[0])
+	if p.Model == proof.Complement && variance > 0 {
+		variance = 1 / variance
+	}
+	p.Shift = variance * f.rng.Float64()
 }
 
 // step invents a step for a node, and applies its fixes.
@@ -147,6 +166,9 @@ func (f *forger) step(fixed []int8) proof.Step {
 		return listing
 	}
 	s := proof.Step{Rule: proof.Rule(max(0, f.rng.IntN(9)-3)), Bound: inf}
+	if f.sometimes(5) {
+		s.Rule = proof.Enumeration
+	}
 	count := 1 + f.rng.IntN(2)
 	for range count {
 		s.Pieces = append(s.Pieces, f.piece(free, 1/float64(count)))
@@ -166,6 +188,9 @@ func (f *forger) step(fixed []int8) proof.Step {
 		s = twins(-1, []int{site}, free[f.rng.IntN(len(free))])
 	case s.Rule == proof.Enumeration:
 		s.Bound = f.nearTruth()
+		if f.sometimes(2) {
+			s.Pieces = []proof.Piece{{Model: proof.Complement}}
+		}
 	case f.sometimes(2):
 		s = fixing(s, int8(2*f.rng.IntN(2)-1), site)
 	}

@@ -59,6 +59,12 @@ func fact(shift float64, x ...float64) proof.Step {
 	return cut(proof.Piece{Model: proof.Fact, Weight: 1, Shift: shift, X: x})
 }
 
+func floored(shift float64, weights ...float64) proof.Step {
+	step := fact(shift, 1, 1, 0, 0)
+	step.Pieces[0].Scale = weights
+	return step
+}
+
 func priced(step proof.Step, price float64) proof.Step {
 	step.Pi = []proof.Price{{Row: 0, Value: price}}
 	return step
@@ -176,6 +182,11 @@ func TestGuardsOfCutsAndRows(t *testing.T) {
 		forged("a false fix by rows", "gives up", plain().withRow(1, 0, 0, 0, 1), claim(16), closed("----", fixing(priced(farkas, 1), -1, 0), hadamard)),
 		forged("a shift above the eigenvalue", "smallest eigenvalue", plain(), claim(inf), closed("----", fact(2.001, 1, 1, 0, 0))),
 		forged("a negative shift", "smallest eigenvalue", plain(), claim(inf), closed("----", fact(-1, 1, 1, 0, 0))),
+		forged("a floor above the claim", "gives up", plain(), claim(34.99999), closed("----", floored(4, 1, 0.5, 0.1, 1))),
+		forged("a floor with too few weights", "wrong length", plain(), claim(inf), closed("----", floored(4, 1, 1))),
+		forged("a floor with a weight of zero", "out of range", plain(), claim(inf), closed("----", floored(4, 1, 1, 1, 0))),
+		forged("a floor with an infinite weight", "out of range", plain(), claim(inf), closed("----", floored(4, 1, 1, 1, inf))),
+		forged("a floor that overflows", "ill-conditioned", plain(), claim(inf), closed("----", floored(1e300, 1e300, 1, 1, 1))),
 		forged("a short x", "wrong length", plain(), claim(inf), closed("----", fact(0, 1, 1))),
 		forged("x above 1", "out of range", plain(), claim(inf), closed("----", fact(0, 2, 1, 0, 0))),
 		forged("too small a support", "fewer than s", plain(), claim(inf), closed("----", fact(0, 1, 0, 0, 0))),
@@ -217,7 +228,12 @@ func TestGuardsOfEnumerationsAndTheClaim(t *testing.T) {
 	level := proof.Step{Rule: proof.Enumeration, Bound: math.Log(22)}
 	kept := plain()
 	kept.fixed = states("--10")
+	leaveOut := level
+	leaveOut.Pieces = []proof.Piece{{Model: proof.Complement}}
 	large := newInstance(testkit.Wishart(testkit.Rand(1), 40, 50), 20)
+	deep := newInstance(diagonal(slices.Repeat([]float64{1}, 140)...), 70)
+	flat := newInstance(mat.NewSymDense(60, slices.Repeat([]float64{1}, 3600)), 6)
+	flat.withRow(slices.Concat(slices.Repeat([]float64{1}, 54), make([]float64, 7))...) // only the last six will do
 	requireRejected(t,
 		forged("the best left out", "a feasible subset has", plain(), claim(22), closed("----", level)),
 		forged("the second left out", "a feasible subset has", plain(), claim(16, solution(35, 0, 1)), closed("----", listing, listing)),
@@ -225,7 +241,13 @@ func TestGuardsOfEnumerationsAndTheClaim(t *testing.T) {
 		forged("a leaf with all sites in", "a feasible subset has", plain(), claim(22), closed("----", fixing(hadamard, 1, 0, 1), listing)),
 		forged("a leaf with all others out", "a feasible subset has", plain(), claim(22), closed("----", fixing(hadamard, -1, 2, 3), listing)),
 		forged("infeasible but for a singular leaf", "singular subsets", copied().withRow(0, 0, 1, 1, 0), claim(0), closed("----", listing)),
-		forged("an endless enumeration", "too many subsets", large, claim(inf), closed(strings.Repeat("-", 40), proof.Step{Rule: proof.Enumeration, Bound: inf})),
+		forged("an endless enumeration", "too many subsets", large, claim(inf), closed(strings.Repeat("-", 40), listing)),
+		forged("a search too deep", "too many subsets", deep, claim(inf), closed(strings.Repeat("-", 140), level)),
+		forged("the best left out of the complement", "a feasible subset has", plain(), claim(22), closed("----", leaveOut)),
+		forged("the best just meets a row", "a feasible subset has", plain().withRow(1, 1, 0, 0, 2-3e-13), claim(22), closed("----", level)),
+		forged("the best just meets a flipped row", "a feasible subset has", plain().withRow(1, 1, 0, 0, 2-3e-13), claim(22), closed("----", leaveOut)),
+		forged("the best meets a row by a later site", "a feasible subset has", plain().withRow(3, -3, 1, 1, 0), claim(22), closed("----", level)),
+		forged("infeasible but for singular subsets of a search", "singular subsets", flat, claim(0), closed(strings.Repeat("-", 60), listing)),
 		forged("a value too high", "not the claimed", plain(), claim(inf, solution(35.000001, 0, 1))),
 		forged("a value too low", "not the claimed", plain(), claim(inf, solution(34.999999, 0, 1))),
 		forged("a singular solution", "not the claimed", copied(), claim(inf, solution(0, 0, 1))),

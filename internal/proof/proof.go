@@ -79,6 +79,10 @@ const (
 	models
 )
 
+// FloorLevel times the shift is the level to which a factorization piece that has a Scale raises the
+// spectrum. What lies between the two is room for rounding.
+const FloorLevel = 1 + 0x1p-16
+
 // Piece is one cut of a mix. Its vectors run over the free sites.
 type Piece struct {
 	Model         Model

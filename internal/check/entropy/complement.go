@@ -8,32 +8,40 @@ import (
 	"github.com/mesp-solver/mesp/internal/proof"
 )
 
-// complement is the factorization bound for the sites that are left out.
+// invert stores in b.a a positive definite P, and returns a constant, with which
+// ldet m[T,T] ≤ constant + ldet P[T̄,T̄].
 //
 // If m ⪯ RᵀR and ‖RZ − I‖ ≤ η, then m ⪯ (1 + η)²(ZZᵀ)⁻¹. So for any P ⪰ ZZᵀ, by Jacobi's identity,
 //
 //	ldet m[T,T] ≤ 2|T|η − ldet ZZᵀ + ldet P[T̄,T̄].
+func (b *bounder) invert() (constant rigor.Sum, err error) {
+	n, r, z := b.m.Rows, &b.a, &b.z
+	r.Copy(&b.m)
+	if !b.digits.FactorAbove(r, n) {
+		return constant, errRounding
+	}
+	b.digits.InvertUpper(z, r)
+	constant.Add(rigor.MulUp(2*float64(b.need), b.digits.InverseError(z, r)))
+	constant.Add(-rigor.LogDet(z, n).Low)
+	b.gramAbove(&b.a, z)
+	return constant, nil
+}
+
+// complement is the factorization bound for the sites that are left out.
 func (b *bounder) complement(p *proof.Piece) (float64, error) {
 	if !b.within(p.X, 1) {
 		return 0, errRange
 	}
-	n, r, z := b.m.Rows, &b.a, &b.z
-	r.Copy(&b.m)
-	if !b.digits.FactorAbove(r, n) {
-		return 0, errRounding
+	sum, err := b.invert()
+	if err != nil {
+		return 0, err
 	}
-	b.digits.InvertUpper(z, r)
-	var sum rigor.Sum
-	sum.Add(rigor.MulUp(2*float64(b.need), b.digits.InverseError(z, r)))
-	sum.Add(-rigor.LogDet(z, n).Low)
-
-	inverse := r
-	b.gramAbove(inverse, z)
+	n := b.m.Rows
 	b.u = dense.Grow(b.u, n)
 	for j, x := range p.X {
 		b.u[j] = 1 - x
 	}
-	constant, err := b.factCut(inverse, true, n-b.need, b.u, math.Ldexp(p.Shift, b.rescaled))
+	constant, err := b.factCut(&b.a, true, n-b.need, b.u, p.Scale, math.Ldexp(p.Shift, b.rescaled))
 	if err != nil {
 		return 0, err
 	}

@@ -135,7 +135,9 @@ type bounder struct {
 	slope []float64
 
 	fact        fact
+	lift        floor
 	walk        walk
+	search      depthFirst
 	determinant rigor.Determinant
 	eigen       dense.Eigen
 	a, b, z     dense.Matrix // for any one inequality

@@ -64,7 +64,7 @@ func newTrial(t *testing.T, seed int) *trial {
 	return tr
 }
 
-func prepared(t *testing.T, c mat.Symmetric) *bounder {
+func prepared(t testing.TB, c mat.Symmetric) *bounder {
 	e := New(check.Stored(c))
 	require.NoError(t, e.Prepare(&proof.Header{}))
 	e.rescaled = 0
@@ -90,12 +90,29 @@ func (tr *trial) piece() *proof.Piece {
 			p.X[k] = min(1, testkit.Hostile(rng))
 		}
 	}
+	if p.Model != proof.Linx {
+		p.Scale = tr.weights()
+	}
 	variance := tr.m.At(0, 0)
 	if p.Model == proof.Complement {
 		variance = 1 / variance
 	}
 	p.Shift = []float64{0, 0, testkit.Hostile(rng), variance * rng.Float64(), variance * rng.Float64() / 30}[rng.IntN(5)]
 	return p
+}
+
+// weights returns none, or those of a floor, which may be hostile.
+func (tr *trial) weights() (weights []float64) {
+	style := tr.rng.IntN(6)
+	for range tr.m.Rows {
+		switch style {
+		case 0:
+			weights = append(weights, testkit.Hostile(tr.rng))
+		case 1, 2:
+			weights = append(weights, 0.005+tr.rng.Float64())
+		}
+	}
+	return weights
 }
 
 // slack returns the least by which a cut is above a value, or nil if it is not finite.
@@ -186,8 +203,12 @@ func TestTheOtherRulesHoldExactly(t *testing.T) {
 		level, _ := tr.values[tr.rng.IntN(len(tr.values))].Float64()
 		level = math.Nextafter(level, math.Inf(-1))
 		var visited [][]int
-		visit := func(places []int) { visited = append(visited, slices.Clone(places)) }
-		require.NoError(t, tr.Enumerate(t.Context(), &proof.Step{Rule: proof.Enumeration, Bound: level}, visit))
+		visit := func(places []int) { visited = append(visited, slices.Sorted(slices.Values(places))) }
+		var pieces []proof.Piece
+		if _, err := tr.invert(); err == nil && seed%2 == 0 {
+			pieces = []proof.Piece{{Model: proof.Complement}}
+		}
+		require.NoError(t, tr.Enumerate(t.Context(), &proof.Step{Rule: proof.Enumeration, Bound: level, Pieces: pieces}, nil, visit))
 		for i, value := range tr.values {
 			if !testkit.AtLeast(level, value) {
 				require.Contains(t, visited, tr.choices[i], seed)

@@ -2,124 +2,84 @@ package entropy
 
 import (
 	"context"
-	"errors"
 	"math"
+	"slices"
 
-	"github.com/mesp-solver/mesp/internal/check/dense"
+	"github.com/mesp-solver/mesp/internal/check"
 	"github.com/mesp-solver/mesp/internal/check/rigor"
 	"github.com/mesp-solver/mesp/internal/proof"
 )
 
-// mostSubsets bounds an enumeration, so that a damaged proof cannot take for ever.
+// mostSubsets bounds a plain listing, so that a damaged proof cannot take for ever.
 const mostSubsets = 1 << 20
 
-func (b *bounder) Enumerate(ctx context.Context, step *proof.Step, visit func(places []int)) error {
+func (b *bounder) Enumerate(ctx context.Context, step *proof.Step, rows []check.Row, visit func(places []int)) error {
+	n, size, level := b.m.Rows, b.need, rigor.AddDown(step.Bound, -b.offset)
+	everything := math.IsInf(step.Bound, -1)
+	if everything {
+		level = step.Bound
+	}
+	leaveOut := len(step.Pieces) == 1 && step.Pieces[0].Model == proof.Complement
+	if leaveOut {
+		size = n - b.need
+	}
+	if everything && (len(rows) == 0 || b.listable()) || !searchable(n, size) {
+		return b.list(ctx, level, visit)
+	}
+	m, search := &b.m, &b.search
+	switch {
+	case everything:
+		// Singular subsets must be visited too. On the identity, only the rows prune.
+		m = &b.a
+		m.Zero(n, n)
+		for j := range n {
+			m.Set(j, j, 1)
+		}
+	case leaveOut:
+		constant, err := b.invert()
+		if err != nil {
+			return err
+		}
+		m, level = &b.a, rigor.AddDown(level, -constant.Up())
+	}
+	search.visit, search.limit = visit, mostWork
+	if leaveOut {
+		rows, search.visit = flipped(rows), others(n, visit)
+	}
+	search.sieve.reset(rows, n, size)
+	return search.run(ctx, m, size, level)
+}
+
+// others returns a function that visits the places, of n, that it is not given.
+func others(n int, visit func(places []int)) func(places []int) {
+	var kept []int
+	return func(places []int) {
+		kept = kept[:0]
+		for j := range n {
+			if !slices.Contains(places, j) {
+				kept = append(kept, j)
+			}
+		}
+		visit(kept)
+	}
+}
+
+func (b *bounder) listable() bool {
 	n, count := b.m.Rows, 1.0
 	for k := range min(b.need, n-b.need) {
 		count *= float64(n-k) / float64(k+1)
 	}
-	if count > mostSubsets {
-		return errors.New("the node has too many subsets to enumerate")
+	return count <= mostSubsets
+}
+
+// list goes through every choice, in little memory however many sites it has.
+func (b *bounder) list(ctx context.Context, level float64, visit func(places []int)) error {
+	if !b.listable() {
+		return errTooMany
 	}
 	w := &b.walk
-	w.least, w.most, w.stop = b.need, b.need, ctx.Done()
-	w.level = rigor.AddDown(step.Bound, -b.offset)
-	if math.IsInf(step.Bound, -1) {
-		w.level = step.Bound
-	}
+	w.least, w.most, w.level, w.stop = b.need, b.need, level, ctx.Done()
 	w.visit = func(places []int, _ float64) { visit(places) }
 	w.run(&b.m)
 	return ctx.Err()
-}
-
-// walk goes through the subsets of a matrix, extending one Cholesky factor.
-//
-// For each subset, the operations are those of rigor.Cholesky on its submatrix, with the diagonal raised as
-// by FactorAbove and the last row left as a Schur complement. So the product of the pivots bounds its
-// determinant if that submatrix is positive definite.
-type walk struct {
-	least, most int     // the sizes that are wanted
-	level       float64 // subsets at or below it are not visited
-	// visit is given a bound on ldet, which is +Inf where the factorisation broke down.
-	visit func(places []int, bound float64)
-	stop  <-chan struct{}
-
-	m                 *dense.Matrix
-	factor, variances dense.Matrix // by depth
-	column            []float64
-	chosen            []int
-}
-
-func (w *walk) run(m *dense.Matrix) {
-	w.m, w.chosen, w.column = m, w.chosen[:0], dense.Grow(w.column, w.most)
-	w.factor.Resize(w.most, m.Rows)
-	w.variances.Resize(w.most, m.Rows)
-	delta := rigor.Plain.CholeskyError(w.most, w.most)
-	for j := range m.Rows {
-		w.variances.Set(0, j, rigor.Raise(max(m.At(j, j), rigor.LeastDiagonal), delta))
-	}
-	w.extend(0, 0)
-}
-
-// extend adds one of the sites from first on to those chosen, whose ldet is at most bound.
-func (w *walk) extend(first int, bound float64) {
-	depth := len(w.chosen)
-	variances := w.variances.Row(depth)
-	if depth+1 == w.most && w.allBelow(variances[first:], bound) || depth+2 < w.most && w.stopped() {
-		return
-	}
-	for j := first; j < len(variances) && depth+len(variances)-j >= w.least; j++ {
-		next := math.Inf(1)
-		if variances[j] > 0 && bound < next {
-			next = rigor.AddUp(bound, rigor.LogUp(variances[j]))
-		}
-		w.chosen = append(w.chosen, j)
-		if depth+1 >= w.least && next > w.level {
-			w.visit(w.chosen, next)
-		}
-		if depth+1 < w.most {
-			w.condition(depth, j)
-			w.extend(j+1, next)
-		}
-		w.chosen = w.chosen[:depth]
-	}
-}
-
-func (w *walk) stopped() bool {
-	select {
-	case <-w.stop:
-		return true
-	default:
-		return false
-	}
-}
-
-// allBelow reports, for the price of one logarithm, that no last site takes a subset above the level.
-func (w *walk) allBelow(variances []float64, bound float64) bool {
-	largest := rigor.Tiny
-	for _, v := range variances {
-		if !(v > 0) {
-			return false
-		}
-		if v > largest {
-			largest = v
-		}
-	}
-	return rigor.AddUp(bound, rigor.LogUp(largest)) <= w.level
-}
-
-// condition fills in the next depth for the sites after j.
-func (w *walk) condition(depth, j int) {
-	row := w.factor.Row(depth)[j+1:]
-	copy(row, w.m.Row(j)[j+1:])
-	for l := range depth {
-		w.column[l] = w.factor.At(l, j)
-	}
-	rigor.Plain.AddRows(row, -1, w.column[:depth], w.factor.From(0, j+1), w.factor.Stride)
-	pivot := math.Sqrt(w.variances.At(depth, j))
-	before, after := w.variances.Row(depth)[j+1:], w.variances.Row(depth + 1)[j+1:]
-	for k := range row {
-		row[k] /= pivot
-		after[k] = before[k] - row[k]*row[k]
-	}
 }

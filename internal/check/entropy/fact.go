@@ -25,12 +25,18 @@ func (b *bounder) direct(p *proof.Piece) (float64, error) {
 	if !b.within(p.X, 1) {
 		return 0, errRange
 	}
-	return b.factCut(&b.m, b.effort == check.Quick, b.need, p.X, math.Ldexp(p.Shift, -b.rescaled))
+	return b.factCut(&b.m, b.effort == check.Quick, b.need, p.X, p.Scale, math.Ldexp(p.Shift, -b.rescaled))
 }
 
 // factCut stores in b.slope a cut for s sites of c. Unless c is known to be positive semidefinite and
-// the shift t is 0, it first proves that c − tI is.
-func (b *bounder) factCut(c *dense.Matrix, semidefinite bool, s int, x []float64, t float64) (float64, error) {
+// the shift t is 0, it first proves that c − tI is. If there are weights, c is raised to a floor before that.
+func (b *bounder) factCut(c *dense.Matrix, semidefinite bool, s int, x, weights []float64, t float64) (float64, error) {
+	if len(weights) > 0 {
+		if err := b.lift.propose(c, weights, t*proof.FloorLevel, &b.eigen); err != nil {
+			return 0, err
+		}
+		c, semidefinite = b.lift.raise(c, b.digits), false
+	}
 	f := &b.fact
 	f.c, f.s, f.t, f.digits = c, s, t, b.digits
 	if b.effort == check.Quick {

@@ -105,9 +105,9 @@ func (b *wideBounder) Bound(step *proof.Step) (float64, error) {
 	return b.Bounder.Bound(step)
 }
 
-func (b *wideBounder) Enumerate(ctx context.Context, step *proof.Step, visit func(places []int)) error {
+func (b *wideBounder) Enumerate(ctx context.Context, step *proof.Step, rows []check.Row, visit func(places []int)) error {
 	if err := b.build(); err != nil {
 		return err
 	}
-	return b.Bounder.Enumerate(ctx, step, visit)
+	return b.Bounder.Enumerate(ctx, step, rows, visit)
 }
