@@ -21,6 +21,12 @@ var Table = []*Kind{
 	augFact,
 	augFactComplement,
 	linxDouble,
+	augFactSum,
+	remote,
+	natural,
+	designAugFact,
+	designAugFactComplement,
+	designLinxDouble,
 }
 
 // Objective is the form of function that a bound relaxes.

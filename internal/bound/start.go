@@ -71,6 +71,10 @@ func (s *Start) runGreedy() {
 	if s.marginal > 0 {
 		return
 	}
+	if s.Likely != nil {
+		s.greedy.Order, s.marginal = s.Likely(), 1
+		return
+	}
 	count := min(s.N(), s.S+s.S/5+2)
 	s.greedy.Reset(s.k, s.C, count)
 	s.marginal = math.SmallestNonzeroFloat32

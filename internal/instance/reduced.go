@@ -29,6 +29,8 @@ type Reduced struct {
 	// OffsetError estimates the rounding in Offset.
 	OffsetError float64
 
+	Terms
+
 	place []int32 // of each free site in Sites
 }
 

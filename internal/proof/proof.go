@@ -9,6 +9,13 @@ const Version = 2
 // Entropy names the criterion of every version 1 proof.
 const Entropy = "entropy"
 
+// The other criteria.
+const (
+	Information = "information"
+	Targets     = "targets"
+	DOptimal    = "d-optimal"
+)
+
 const magic = "mesp-proof\n"
 
 // Header says what the proof is about.
@@ -76,6 +83,9 @@ const (
 	Complement              // the same on the inverse, at e − X
 	Linx                    // from K = C Diag(X) C + Diag(Scale)
 	LowRank                 // from Y, on the Pivots, with each variance raised by the share Shift
+	ScaledFact              // Fact after the Scale, which runs over the free sites once for each term of the criterion
+	Remote                  // at the point X, where Scale is variance that is independent of all else
+	Natural                 // the tangent of a design's log-determinant at X
 	models
 )
 

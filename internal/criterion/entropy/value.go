@@ -25,7 +25,7 @@ func LogDet(source covariance.Source, subset []int) float64 {
 	var block, l lapack.Matrix
 	source.Block(&block, subset, subset)
 	exponent := 0
-	for _, scale := range equilibrate(block) {
+	for _, scale := range Equilibrate(block) {
 		exponent -= 2 * math.Ilogb(scale)
 	}
 	logScale := float64(exponent) * math.Ln2
@@ -48,8 +48,8 @@ func LogDet(source covariance.Source, subset []int) float64 {
 	return value + logScale
 }
 
-// equilibrate scales the rows and columns of c by powers of two to a diagonal near 1, and returns those.
-func equilibrate(c lapack.Matrix) (scale []float64) {
+// Equilibrate scales the rows and columns of c by powers of two to a diagonal near 1, and returns those.
+func Equilibrate(c lapack.Matrix) (scale []float64) {
 	scale = make([]float64, c.Rows)
 	for a := range scale {
 		_, exponent := math.Frexp(c.At(a, a))
@@ -67,7 +67,7 @@ func equilibrate(c lapack.Matrix) (scale []float64) {
 func ConditionalVariances(source covariance.Source, subset []int) []float64 {
 	var l lapack.Matrix
 	source.Block(&l, subset, subset)
-	variances := equilibrate(l)
+	variances := Equilibrate(l)
 	for a, scale := range variances {
 		variances[a] = 1 / scale / scale
 	}

@@ -1,0 +1,117 @@
+package doptimal
+
+import (
+	"math"
+
+	"github.com/mesp-solver/mesp/internal/twofold"
+	"github.com/mesp-solver/mesp/lapack"
+)
+
+// singularPivot is a pivot, relative to its diagonal entry, that 32 digits cannot tell from zero.
+const singularPivot = 1e-25
+
+// factors is the LDLᵀ factorisation of an information matrix, with 32 digits. A term that depends on those
+// before it has the pivot 0.
+type factors struct {
+	l      [][]twofold.Float // the rows of L, left of the diagonal
+	pivots []twofold.Float
+	rank   int
+	// diagonal is that of the matrix.
+	diagonal []float64
+}
+
+// factorise forms and factorises prior + x[rows,:]ᵀx[rows,:], in O(m²(m + len(rows))).
+func factorise(x, prior lapack.Matrix, rows []int) *factors {
+	m := x.Cols
+	f := &factors{l: make([][]twofold.Float, m), pivots: make([]twofold.Float, m), diagonal: make([]float64, m)}
+	for a := range m {
+		f.l[a] = make([]twofold.Float, a+1)
+		for b := range f.l[a] {
+			f.l[a][b].Hi = prior.At(a, b)
+		}
+	}
+	for _, j := range rows {
+		row := x.Row(j)
+		for a, sums := range f.l {
+			for b := range sums {
+				sums[b] = sums[b].PlusProduct(row[a], twofold.Float{Hi: row[b]})
+			}
+		}
+	}
+	for a := range m {
+		f.eliminate(a)
+	}
+	return f
+}
+
+// eliminate turns row a of the matrix into that of L.
+func (f *factors) eliminate(a int) {
+	row := f.l[a]
+	f.diagonal[a] = row[a].Hi
+	for b := range a {
+		for c, l := range f.l[b] {
+			row[b] = row[b].MinusProduct(row[c], l)
+		}
+	}
+	pivot := row[a]
+	for b, scaled := range row[:a] {
+		row[b] = twofold.Float{}
+		if f.pivots[b].Hi > 0 {
+			row[b] = scaled.Over(f.pivots[b])
+			pivot = pivot.MinusProduct(scaled, row[b])
+		}
+	}
+	f.l[a] = row[:a]
+	if pivot.Hi > singularPivot*math.Abs(f.diagonal[a]) {
+		f.pivots[a] = pivot
+		f.rank++
+	}
+}
+
+// Value implements criterion.Criterion. It has 32 digits throughout, since forming XᵀX squares the condition.
+func (d *Design) Value(subset []int) (value float64) {
+	for _, pivot := range factorise(d.x, d.prior, subset).pivots {
+		value += math.Log(pivot.Hi)
+	}
+	return value
+}
+
+// rank is that of the information matrix of a subset.
+func (d *Design) rank(subset []int) int { return factorise(d.x, d.prior, subset).rank }
+
+// Leverages returns xⱼᵀM⁻¹xⱼ for every site, where M is the information matrix of subset: the variance of
+// the prediction there, in units of the noise. It returns nil if M is singular.
+func (d *Design) Leverages(subset []int) []float64 {
+	f := factorise(d.x, d.prior, subset)
+	if f.rank < d.Terms() {
+		return nil
+	}
+	half, leverages := f.inverseHalf(), make([]float64, d.x.Rows)
+	for j := range leverages {
+		for a := range half.Rows {
+			v := 0.0
+			for b, z := range half.Row(a)[:a+1] {
+				v += z * d.x.At(j, b)
+			}
+			leverages[j] += v * v
+		}
+	}
+	return leverages
+}
+
+// inverseHalf returns the lower triangle D^−½L⁻¹ of a regular matrix.
+func (f *factors) inverseHalf() lapack.Matrix {
+	m := len(f.pivots)
+	half, column := lapack.NewMatrix(m, m), make([]twofold.Float, m)
+	for b := range m {
+		clear(column)
+		column[b].Hi = 1
+		for a := b; a < m; a++ {
+			for c := b; c < a; c++ {
+				column[a] = column[a].MinusProduct(f.l[a][c], column[c])
+			}
+			half.Set(a, b, column[a].Hi/math.Sqrt(f.pivots[a].Hi))
+		}
+	}
+	return half
+}
