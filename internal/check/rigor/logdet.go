@@ -51,7 +51,7 @@ func (d *Determinant) Enclose(a *dense.Matrix, level, width float64) Interval {
 			return found
 		}
 	}
-	return exactLogDet(a)
+	return bareiss(integers(a))
 }
 
 // correction encloses ldet A − ldet RᵀR, for the scaled matrix A and its factor R, and proves A definite.
@@ -141,10 +141,9 @@ func bigLog(x *big.Float, exponent int) Interval {
 	return Interval{Log(Down(m), exponent).Low, Log(Up(m), exponent).High}
 }
 
-// exactLogDet is Bareiss's elimination in integers, whose pivots are the leading minors.
-func exactLogDet(a *dense.Matrix) Interval {
-	n := a.Rows
-	m, unit := integers(a)
+// bareiss is Bareiss's elimination of a lower triangle in units of 2^unit. Its pivots are the leading minors.
+func bareiss(m [][]big.Int, unit int) Interval {
+	n := len(m)
 	previous := big.NewInt(1)
 	var first, second big.Int
 	for k := range n {

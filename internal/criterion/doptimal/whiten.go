@@ -11,7 +11,7 @@ import (
 const (
 	// leastPivot is the share of a term that must be left by the terms before it. Less is the rounding of
 	// the file's numbers, or too near to it.
-	leastPivot = 1e-20
+	leastPivot = 1e-16
 	// indefiniteLimit is the most negative eigenvalue of the prior, as a share of the information of all rows,
 	// that passes as rounding.
 	indefiniteLimit = 1e-9
