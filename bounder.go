@@ -96,6 +96,7 @@ func (b *bounder) run(ctx context.Context, p *Problem) (*BoundResult, error) {
 	for i := range result.Bounds {
 		result.Bounds[i].setFixings(&b.certificates[i], b.root.Reduced.Sites, result.LowerBound)
 	}
+	p.inRows(result)
 	return result, result.prove(b.Proof, p, b.root.Pool, b.steps)
 }
 
@@ -116,6 +117,9 @@ func (b *bounder) begin(p *Problem) (list []bound.Task, err error) {
 	}
 	if list, err = p.tasks(names, b.Gamma, b.Alpha, b.Tolerance); err != nil || b.Point == nil {
 		return list, err
+	}
+	if p.copies() > 1 {
+		return nil, instance.Errorf("a point cannot be given for a design with replicates")
 	}
 	if len(b.Point) != p.N() || slices.ContainsFunc(b.Point, func(x float64) bool { return !(x >= 0 && x <= 1) }) {
 		return nil, instance.Errorf("the point must have %d entries between 0 and 1", p.N())
@@ -155,7 +159,7 @@ func (b *bounder) compute(ctx context.Context, t bound.Task) (BoundValue, error)
 	if out.X != nil {
 		b.warm[v.Name] = b.engine.Warm()
 		v.Solver = b.Solver
-		v.X = make([]float64, b.problem.N())
+		v.X = make([]float64, b.problem.in.N())
 		for _, j := range b.root.Reduced.Ones {
 			v.X[j] = 1
 		}

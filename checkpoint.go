@@ -56,10 +56,10 @@ func (c *Checkpoint) belongsTo(p *Problem, fingerprint string) error {
 		return inputErrorf("the checkpoint is empty")
 	case s.Criterion != p.objective.Name():
 		return inputErrorf("the checkpoint is of the criterion %s, not %s", s.Criterion, p.objective.Name())
-	case s.N != p.N() || s.S != p.S():
-		return inputErrorf("the checkpoint is of another instance: it has n = %d and s = %d, not %d and %d", s.N, s.S, p.N(), p.S())
+	case s.N != p.in.N() || s.S != p.S():
+		return inputErrorf("the checkpoint is of another instance: it has n = %d and s = %d, not %d and %d", s.N, s.S, p.in.N(), p.S())
 	case s.Fingerprint != fingerprint:
-		return inputErrorf("the checkpoint is of another instance: its matrix, constraints or fixed sites differ")
+		return inputErrorf("the checkpoint is of another instance: its matrix, constraints or fixed sites differ, or what its criterion is given")
 	}
 	return nil
 }

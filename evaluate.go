@@ -87,9 +87,14 @@ func (p *Problem) sizedFor(subset []int) (*Problem, error) {
 	if !p.inRange(subset) {
 		return nil, inputErrorf("the subset has an index that is not between 0 and %d", p.N()-1)
 	}
-	for k := 1; k < len(subset); k++ {
-		if subset[k] == subset[k-1] {
+	if err := p.refuseTargets(subset, "in the subset"); err != nil {
+		return nil, err
+	}
+	for k, most := p.replicates(), p.replicates(); k < len(subset); k++ {
+		if subset[k] == subset[k-most] && most == 1 {
 			return nil, inputErrorf("the subset has the index %d twice", subset[k])
+		} else if subset[k] == subset[k-most] {
+			return nil, inputErrorf("the subset runs row %d (counting from 1) more than the %d times that are allowed", subset[k]+1, most)
 		}
 	}
 	if len(subset) == p.S() {

@@ -107,6 +107,6 @@ func (f *FixResult) setFixings(p *Problem, root *rootnode.Root) {
 	} else {
 		f.Reduced, f.ReducedError = p.remainder(root.Engine.Kernels, root.Fixed)
 	}
-	f.FixedToZero = instance.Sites(nil, root.Fixed, instance.Out)
-	f.FixedToOne = instance.Sites(nil, root.Fixed, instance.In)
+	f.FixedToZero = p.firstCopies(instance.Sites(nil, root.Fixed, instance.Out))
+	f.FixedToOne = p.rowsOf(instance.Sites(nil, root.Fixed, instance.In))
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/mesp-solver/mesp/covariance"
 	"github.com/mesp-solver/mesp/internal/criterion"
 	"github.com/mesp-solver/mesp/internal/criterion/entropy"
+	"github.com/mesp-solver/mesp/internal/criterion/targets"
 	"github.com/mesp-solver/mesp/internal/instance"
 	"github.com/mesp-solver/mesp/internal/memory"
 	"github.com/mesp-solver/mesp/internal/sparse"
@@ -82,7 +83,17 @@ func NewProblemFrom(source covariance.Source, s int) (*Problem, error) {
 }
 
 // WithSize returns the problem with another s.
-func (p *Problem) WithSize(s int) (*Problem, error) { return p.on(p.in.WithSize(s)) }
+func (p *Problem) WithSize(s int) (*Problem, error) {
+	if d := p.design(); d != nil && (d.CheckSize(s) != nil || min(s, d.Replicates()) != d.Copies()) {
+		return p.redesigned(s)
+	}
+	if count := len(p.targets()); count > 0 {
+		if err := targets.CheckSize(p.N(), count, s); err != nil {
+			return nil, public(err)
+		}
+	}
+	return p.on(p.in.WithSize(s))
+}
 
 // WithConstraints adds the rows of Ax ≤ b, where x is 1 at the chosen sites and 0 elsewhere. A row
 // counts as satisfied if aᵀx − b ≤ 1e-13·(|a|ᵀx + |b|). Only the nonzero entries are stored, and of a
@@ -94,16 +105,28 @@ func (p *Problem) WithConstraints(a mat.Matrix, b []float64) (*Problem, error) {
 	if count, _ := a.Dims(); count == 0 && len(b) == 0 {
 		return p, nil
 	}
-	return p.on(p.in.WithRows(sparse.From(a), b))
+	if _, cols := a.Dims(); cols != p.N() {
+		return nil, inputErrorf("the constraints have %d columns, but the matrix has %d sites", cols, p.N())
+	}
+	return p.on(p.in.WithRows(p.spread(sparse.From(a)), b))
 }
 
 // WithFixed forces sites in or out. Kept sites count towards s.
 func (p *Problem) WithFixed(keep, exclude []int) (*Problem, error) {
+	if err := p.refuseTargets(keep, "kept"); err != nil {
+		return nil, err
+	}
+	if p.copies() > 1 {
+		if !p.inRange(keep) || !p.inRange(exclude) {
+			return nil, inputErrorf("a kept or excluded index is outside 0 to %d", p.N()-1)
+		}
+		keep, exclude = p.sitesOf(slices.Compact(slices.Sorted(slices.Values(keep)))), p.allCopies(exclude)
+	}
 	return p.on(p.in.WithFixed(keep, exclude))
 }
 
 // N is the number of sites.
-func (p *Problem) N() int { return p.in.N() }
+func (p *Problem) N() int { return p.in.N() / p.copies() }
 
 // S is the number of sites to choose.
 func (p *Problem) S() int { return p.in.S }
@@ -120,7 +143,7 @@ func (p *Problem) Source() covariance.Source { return p.in.Origin }
 func (p *Problem) Covariance() mat.Symmetric {
 	stored, ok := p.in.Stored()
 	if !ok {
-		return computedMatrix{p.in.Source}
+		return computedMatrix{p.Source()}
 	}
 	c := mat.NewSymDense(1, nil)
 	raw := c.RawSymmetric()
@@ -144,49 +167,62 @@ func (c computedMatrix) At(i, j int) float64 {
 
 // Constraints returns a dense copy of A, and b, or nil if there are none.
 func (p *Problem) Constraints() (a *mat.Dense, b []float64) {
-	if len(p.in.B) == 0 {
+	rows, b := p.givenRows()
+	if len(b) == 0 {
 		return nil, nil
 	}
-	return mat.DenseCopyOf(p.in.Matrix()), slices.Clone(p.in.B)
+	return mat.DenseCopyOf(rows), slices.Clone(b)
 }
 
 // SparseConstraints returns A, as a [mat.RowNonZeroDoer], and b. They must not be changed.
 func (p *Problem) SparseConstraints() (a mat.Matrix, b []float64) { return p.in.Matrix(), p.in.B }
 
 // ConstraintCount is the number of rows of A.
-func (p *Problem) ConstraintCount() int { return len(p.in.B) }
+func (p *Problem) ConstraintCount() int { return len(p.in.B) - p.orderRows() }
 
-// Fixed returns the sites that are forced in and out.
+// Fixed returns the sites that are forced in and out. Targets are not among them.
 func (p *Problem) Fixed() (keep, exclude []int) {
-	return instance.Sites(nil, p.in.Fixed, instance.In), instance.Sites(nil, p.in.Fixed, instance.Out)
+	keep, exclude = instance.Sites(nil, p.in.Fixed, instance.In), instance.Sites(nil, p.in.Fixed, instance.Out)
+	return p.firstCopies(keep), slices.DeleteFunc(p.firstCopies(exclude), p.isTarget)
 }
 
-// Fingerprint identifies the matrix, s, the constraints and the fixed sites, bit for bit.
+// Fingerprint identifies the goal, the matrix, s, the constraints and the fixed sites, bit for bit.
 func (p *Problem) Fingerprint() string { return p.objective.Fingerprint() }
 
 func (p *Problem) inRange(subset []int) bool {
 	return !slices.ContainsFunc(subset, func(j int) bool { return j < 0 || j >= p.N() })
 }
 
-// Value returns the log-determinant of any subset: −Inf if it is singular, and NaN if an index is out
+// Value returns the criterion's log-determinant for any subset: −Inf if it is singular, and NaN if an index is out
 // of range. An ill-conditioned subset is computed with 32 digits.
 func (p *Problem) Value(subset []int) float64 {
 	if !p.inRange(subset) {
 		return math.NaN()
+	}
+	if p.copies() > 1 {
+		subset = p.sitesOf(subset)
 	}
 	return p.objective.Value(subset)
 }
 
 // Feasible reports whether subset has s sites, and respects the constraints and the fixed sites.
 func (p *Problem) Feasible(subset []int) bool {
-	return p.in.Feasible(slices.Sorted(slices.Values(subset)))
+	return p.inRange(subset) && p.in.Feasible(p.sitesOf(subset))
 }
 
 // ConditionalVariances returns the variance of each site of subset given its other sites. It returns
-// nil if the subset is numerically singular, or an index is out of range.
+// nil if the subset is numerically singular, or an index is out of range. For CriterionDOptimal it is
+// the variance of the prediction at each row from the other runs, which is +Inf if those are singular.
 func (p *Problem) ConditionalVariances(subset []int) []float64 {
 	if len(subset) == 0 || !p.inRange(subset) {
 		return nil
+	}
+	if d := p.design(); d != nil {
+		sites := slices.Clone(subset)
+		for k := range sites {
+			sites[k] *= d.Copies()
+		}
+		return d.LeftOutVariances(sites)
 	}
 	return entropy.ConditionalVariances(p.in.Source, subset)
 }

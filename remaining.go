@@ -25,9 +25,15 @@ const (
 // RemainingVariances returns the variance of every site given readings at subset, which may have any
 // size and may be singular. It takes O(n·s²) time and O(n + s²) memory, and returns nil if an index is
 // out of range.
+//
+// For CriterionDOptimal it is the variance of the prediction at each row, xⱼᵀ(P + X[S,:]ᵀX[S,:])⁻¹xⱼ, in units
+// of the variance of a run; nil if that matrix is singular.
 func (p *Problem) RemainingVariances(subset []int) []float64 {
 	if !p.inRange(subset) {
 		return nil
+	}
+	if d := p.design(); d != nil {
+		return d.Leverages(p.sitesOf(subset))
 	}
 	return remainingVariances(p.Source(), subset)
 }

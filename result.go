@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"math"
-	"slices"
 	"time"
 
 	"github.com/mesp-solver/mesp/internal/criterion"
@@ -56,17 +55,17 @@ type Result struct {
 // Gap is UpperBound − LowerBound.
 func (r *Result) Gap() float64 { return r.UpperBound - r.LowerBound }
 
-func solutions(from []search.Solution) (list []Solution) {
+func (p *Problem) solutions(from []search.Solution) (list []Solution) {
 	for _, s := range from {
-		list = append(list, Solution{slices.Clone(s.Sites), s.Value})
+		list = append(list, Solution{p.rowsOf(s.Sites), s.Value})
 	}
 	return list
 }
 
 func newResult(p *Problem, best []search.Solution, rest float64) *Result {
-	r := &Result{N: p.N(), S: p.S(), LowerBound: math.Inf(-1), Rest: rest, Solutions: solutions(best)}
+	r := &Result{N: p.N(), S: p.S(), LowerBound: math.Inf(-1), Rest: rest, Solutions: p.solutions(best)}
 	if len(best) > 0 {
-		r.Selected, r.LowerBound = slices.Clone(best[0].Sites), best[0].Value
+		r.Selected, r.LowerBound = p.rowsOf(best[0].Sites), best[0].Value
 	}
 	r.UpperBound = max(rest, r.LowerBound)
 	return r

@@ -137,7 +137,7 @@ func (o *SolveOptions) prepare(p *Problem) (state *search.State, c search.Config
 	if c.Engine, err = o.resolve(Newton); err != nil {
 		return nil, c, err
 	}
-	if o.Bound != "" && o.Bound != LowRank {
+	if o.Bound != "" && (o.Bound != LowRank || p.criterion() != CriterionEntropy) {
 		list, err := p.checkedTasks([]string{o.Bound}, nil, 0, nil)
 		if err != nil {
 			return nil, c, err
@@ -152,7 +152,7 @@ func (o *SolveOptions) prepare(p *Problem) (state *search.State, c search.Config
 	c.NodeLimit = o.NodeLimit
 	c.NoHeuristics = o.NoHeuristics
 	c.Proof = o.Proof
-	o.connect(&c)
+	o.connect(p, &c)
 	if o.Resume == nil {
 		state = search.Start(p.objective, cmp.Or(o.Top, 1), cmp.Or(o.Gap, defaultGap))
 		if o.Save != nil {
@@ -172,7 +172,7 @@ func (o *SolveOptions) prepare(p *Problem) (state *search.State, c search.Config
 }
 
 // connect passes the callbacks on.
-func (o *SolveOptions) connect(c *search.Config) {
+func (o *SolveOptions) connect(p *Problem, c *search.Config) {
 	c.ProgressEvery, c.SaveEvery = cmp.Or(o.ProgressEvery, time.Second), cmp.Or(o.SaveEvery, time.Minute)
 	c.ExchangeEvery = cmp.Or(o.ExchangeEvery, 5*time.Second)
 	if o.Progress != nil {
@@ -184,7 +184,14 @@ func (o *SolveOptions) connect(c *search.Config) {
 		c.Save = func(s *search.State) error { return o.Save(&Checkpoint{s}) }
 	}
 	if o.Exchange != nil {
-		c.Exchange = func(best []search.Solution) [][]int { return o.Exchange(solutions(best)) }
+		c.Exchange = func(best []search.Solution) (found [][]int) {
+			for _, subset := range o.Exchange(p.solutions(best)) {
+				if p.inRange(subset) {
+					found = append(found, p.sitesOf(subset))
+				}
+			}
+			return found
+		}
 	}
 }
 

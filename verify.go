@@ -11,7 +11,10 @@ import (
 	"github.com/mesp-solver/mesp/covariance"
 	"github.com/mesp-solver/mesp/internal/check"
 	checked "github.com/mesp-solver/mesp/internal/check/dense"
+	"github.com/mesp-solver/mesp/internal/check/doptimal"
 	"github.com/mesp-solver/mesp/internal/check/entropy"
+	"github.com/mesp-solver/mesp/internal/check/information"
+	"github.com/mesp-solver/mesp/internal/check/targets"
 	"github.com/mesp-solver/mesp/internal/memory"
 	"github.com/mesp-solver/mesp/internal/proof"
 	"github.com/mesp-solver/mesp/lapack"
@@ -49,7 +52,8 @@ type Verification struct {
 	Elapsed                time.Duration
 }
 
-// ProofSize reads the start of a proof, and returns the n and s that it is about.
+// ProofSize reads the start of a proof, and returns the n and s that it is about. For a design with replicates,
+// n counts each row as often as it may be run, but at most s times.
 func ProofSize(source io.Reader) (n, s int, err error) {
 	r, err := proof.NewReader(source)
 	if err != nil {
@@ -75,7 +79,7 @@ func Verify(ctx context.Context, p *Problem, source io.Reader, o VerifyOptions) 
 		return nil, public(err)
 	}
 	problem := check.Problem{
-		Criterion: p.checkedEntropy(ctx),
+		Criterion: p.checked(ctx),
 		S:         p.S(),
 		Rows:      p.checkerRows(),
 		Fixed:     p.in.Fixed,
@@ -93,8 +97,8 @@ func Verify(ctx context.Context, p *Problem, source io.Reader, o VerifyOptions) 
 	v := &Verification{
 		N:           p.N(),
 		S:           p.S(),
-		Constraints: len(problem.Rows),
-		Solutions:   solutions(report.Solutions),
+		Constraints: p.ConstraintCount(),
+		Solutions:   p.solutions(report.Solutions),
 		Rest:        report.Rest,
 		Singular:    report.Singular,
 		LowerBound:  math.Inf(-1),
@@ -116,6 +120,20 @@ func (p *Problem) checkerRows() []check.Row {
 		rows[i] = check.Row{Sites: row.Sites, Values: row.Values, Limit: p.in.B[i]}
 	}
 	return rows
+}
+
+// checked returns the checker's own criterion, on the problem's data as they were given.
+func (p *Problem) checked(ctx context.Context) check.Criterion {
+	switch p.criterion() {
+	case CriterionInformation:
+		return information.New(check.Stored(p.Covariance()))
+	case CriterionTargets:
+		return targets.New(check.Stored(p.Covariance()), p.targets())
+	case CriterionDOptimal:
+		x, prior := p.design().Data()
+		return doptimal.New(checked.Matrix(x), checked.Matrix(prior))
+	}
+	return p.checkedEntropy(ctx)
 }
 
 // checkedEntropy returns the checker's entropy on the problem's matrix.

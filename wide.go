@@ -28,14 +28,16 @@ type wide struct {
 
 // beyondTree reports that the problem has a choice to make among more sites than may be stored.
 func (p *Problem) beyondTree() bool {
-	return survey.Beyond(p.in, instance.Count(p.in.Fixed, instance.Free))
+	return p.criterion() == CriterionEntropy && survey.Beyond(p.in, instance.Count(p.in.Fixed, instance.Free))
 }
 
 // surveyFor returns the survey that the problem and the request call for, or nil. With optional, that
 // includes problems on which exact relaxations are possible, but slow.
 func (p *Problem) surveyFor(ctx context.Context, e *Engine, c bound.Config, bounds []string, methods criterion.Methods, optional bool) (*wide, error) {
 	objective, ok := p.objective.(*entropy.Entropy)
-	if !ok {
+	if !ok && methods != criterion.AllMethods && methods&criterion.Annealing != 0 {
+		return nil, inputErrorf("the heuristic %s is only for the criterion %s; use %s", Annealing, CriterionEntropy, Tabu)
+	} else if !ok {
 		return nil, nil
 	}
 	const treeless = criterion.Greedy | criterion.Swap | criterion.Annealing

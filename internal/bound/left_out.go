@@ -42,6 +42,7 @@ type leftOutModel struct {
 	reduced instance.Reduced
 	start   Start
 	mirror  mirror
+	ridge   float64
 	y       []float64
 }
 
@@ -74,7 +75,8 @@ func (m *leftOutModel) Prepare(start *Start) (nlp.Function, error) {
 	if err != nil {
 		return nil, err
 	}
-	m.mirror.reset(f, n, logDet, float64(start.Prior.Rows+2)*ridge+8*lapack.Roundoff*math.Abs(logDet))
+	m.ridge = ridge
+	m.mirror.reset(f, r.C, logDet, float64(start.Prior.Rows+2)*ridge+8*lapack.Roundoff*math.Abs(logDet))
 	if saddle, ok := f.(nlp.Saddle); ok {
 		return mirrorSaddle{mirror: &m.mirror, saddle: saddle}, nil
 	}
@@ -93,7 +95,10 @@ func (m *leftOutModel) Priorities(dst, x []float64) []float64 {
 
 func (m *leftOutModel) AppendPieces(dst []proof.Piece, weight float64, x, parameters []float64) []proof.Piece {
 	m.y = opposite(m.y, x)
-	return m.inner.AppendPieces(dst, weight, m.y, parameters)
+	dst = m.inner.AppendPieces(dst, weight, m.y, parameters)
+	last := &dst[len(dst)-1]
+	last.Scale = append(slices.Clip(last.Scale), m.ridge) // the same matrix gives the checker the same cut
+	return dst
 }
 
 // opposite returns e − x, in the storage of dst.
@@ -105,16 +110,18 @@ func opposite(dst, x []float64) []float64 {
 	return dst
 }
 
-// mirror is the function offset + f(e − x).
+// mirror is the function offset + f(e − x), where f is a bound on K.
 type mirror struct {
 	f                 nlp.Function
+	k                 lapack.Matrix
 	offset, allowance float64
 	all               []int
 	y, g              []float64
 }
 
-func (m *mirror) reset(f nlp.Function, n int, offset, allowance float64) {
-	m.f, m.offset, m.allowance = f, offset, allowance
+func (m *mirror) reset(f nlp.Function, k lapack.Matrix, offset, allowance float64) {
+	n := k.Rows
+	m.f, m.k, m.offset, m.allowance = f, k, offset, allowance
 	m.g, m.all = lapack.Grow(m.g, n), slices.Grow(m.all[:0], n)
 	for j := range n {
 		m.all = append(m.all, j)
@@ -138,6 +145,12 @@ func (m *mirror) Hessian(set []int, weight float64, h lapack.Matrix) { m.f.Hessi
 
 func (m *mirror) Cut(sharp bool, slope []float64) (constant, allowance float64) {
 	constant, allowance = m.f.Cut(sharp, slope)
+	// The model allows for errors relative to K's diagonal, which is what cancellation has left of 1.
+	cancellation := 0.0
+	for j, y := range m.y {
+		cancellation += y / m.k.At(j, j)
+	}
+	allowance *= max(1, cancellation/floats.Sum(m.y))
 	allowance += m.allowance + float64(len(slope))*lapack.Roundoff*floats.Norm(slope, 1)
 	constant += m.offset + floats.Sum(slope)
 	floats.Scale(-1, slope)

@@ -103,7 +103,7 @@ func (r *Reader) step() Step {
 func (r *Reader) piece() Piece {
 	p := Piece{Model: Model(r.below(int(models)))}
 	p.Weight, p.Shift = r.float(), r.float()
-	p.X, p.Scale = r.vector(), r.vector()
+	p.X, p.Scale = r.vector(), r.floats(2*r.Header.N)
 	if p.Model == LowRank {
 		p.Pivots = r.sites()
 		for count := r.below(len(p.Pivots) + 1); count > 0 && r.err == nil; count-- {
@@ -168,8 +168,10 @@ func (r *Reader) name() string {
 	return string(text)
 }
 
-func (r *Reader) vector() []float64 {
-	v := make([]float64, r.below(r.Header.N+1))
+func (r *Reader) vector() []float64 { return r.floats(r.Header.N) }
+
+func (r *Reader) floats(most int) []float64 {
+	v := make([]float64, r.below(most+1))
 	for j := range v {
 		v[j] = r.float()
 	}

@@ -147,11 +147,17 @@ func (b *bounder) natural(x []float64) (float64, error) {
 //
 //	ldet(RᵀR + F[T,:]ᵀF[T,:]) ≤ m·log(1 + ε) − 2 log|det Z| + ldet(μI − BᵀB),
 //
-// and the last term is (m − |T̄|)·log μ + ldet(μI − BBᵀ).
+// and the last term is (m − |T̄|)·log μ + ldet(μI − BBᵀ). The last entry of the piece's Scale is the ridge by
+// which the solver raised that matrix; it is only a hint.
 func (b *bounder) leftOut(p *proof.Piece) (float64, error) {
 	if b.free > mostLeftOut {
 		return 0, errors.New("the node has too many rows for a bound on those that are left out")
 	}
+	piece, last := *p, len(p.Scale)-1
+	if last < 0 {
+		return 0, check.ErrRange
+	}
+	piece.Scale = p.Scale[:last]
 	if !b.transform(nil) {
 		return 0, check.ErrRounding
 	}
@@ -166,10 +172,14 @@ func (b *bounder) leftOut(p *proof.Piece) (float64, error) {
 	k.Zero(b.free, b.free)
 	b.digits.AddUpperProduct(k, -1, &rows, &b.a)
 	k.Mirror()
-	for j := range b.free {
-		k.Set(j, j, rigor.AddUp(k.At(j, j), rigor.AddUp(mu, rounding)))
+	diagonal := rigor.AddUp(mu, rounding)
+	if b.effort < check.Utmost {
+		diagonal = max(diagonal, 1+p.Scale[last])
 	}
-	cut, err := b.cuts.Cut(k, out, b.effort, p)
+	for j := range b.free {
+		k.Set(j, j, rigor.AddUp(k.At(j, j), diagonal))
+	}
+	cut, err := b.cuts.Cut(k, out, b.effort, &piece)
 	if err != nil {
 		return 0, err
 	}

@@ -194,7 +194,7 @@ func TestDeterminantsAreEnclosedAtAnyScaleAndConditioning(t *testing.T) {
 			singular++
 		} else {
 			require.Less(t, found.High-found.Low, 3e-11, seed)
-			found = exactLogDet(fromGonum(c))
+			found = bareiss(integers(fromGonum(c)))
 			require.True(t, testkit.AtMost(found.Low, exact) && testkit.AtLeast(found.High, exact), seed)
 		}
 	}

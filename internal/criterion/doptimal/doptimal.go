@@ -32,64 +32,80 @@ const workCopies = 6
 
 // Design implements criterion.Criterion.
 type Design struct {
-	in       *instance.Instance
-	x, prior lapack.Matrix // as given, with a row of x for each site
-	copies   int
-	white    *whitened
+	in         *instance.Instance
+	given      *covariance.Factor
+	x, prior   lapack.Matrix // as given, with a row of x for each site
+	replicates int
+	copies     int // no row needs more than s
+	white      *whitened
 }
 
-// New returns the problem of s runs, in which each row of x may be run copies times.
-func New(x, prior lapack.Matrix, s, copies int) (criterion.Criterion, error) {
+// New returns the problem of s runs, in which each row may be run replicates times. It keeps the prior.
+func New(rows *covariance.Factor, prior lapack.Matrix, s, replicates int) (criterion.Criterion, error) {
+	x := rows.Rows()
+	d := &Design{given: rows, prior: prior, replicates: replicates, copies: min(replicates, s)}
 	switch {
-	case copies < 1 || copies > covariance.MaxOrder/x.Rows:
-		return nil, instance.Errorf("%d rows may have between 1 and %d replicates, not %d", x.Rows, covariance.MaxOrder/x.Rows, copies)
+	case replicates < 1:
+		return nil, instance.Errorf("the number of replicates is %d; it must be at least 1", replicates)
 	case prior.Rows != x.Cols:
 		return nil, instance.Errorf("the prior has order %d, but the rows have %d terms", prior.Rows, x.Cols)
+	case d.copies > covariance.MaxOrder/x.Rows:
+		return nil, instance.Errorf("%d rows with %d replicates each are more than %d candidates; allow fewer", x.Rows, d.copies, covariance.MaxOrder)
 	}
-	if err := CheckSize(x.Rows, copies, s); err != nil {
+	if err := d.CheckSize(s); err != nil {
 		return nil, err
 	}
-	if err := memory.CheckFloats("the rows of the design", workCopies*(x.Rows*copies+x.Cols), x.Cols); err != nil {
+	if err := memory.CheckFloats("the rows of the design", workCopies*(x.Rows*d.copies+x.Cols), x.Cols); err != nil {
 		return nil, err
 	}
-	in, err := replicated(x, s, copies)
+	in, err := d.replicate(s)
 	if err != nil {
 		return nil, err
 	}
-	d := &Design{x: in.Source.(*covariance.Factor).Rows(), prior: prior, copies: copies}
 	if d.white, err = whiten(d.x, prior); err != nil {
 		return nil, err
 	}
 	return d.On(in)
 }
 
+// Resized returns the design at another s, with no constraints or fixed rows of the caller's.
+func (d *Design) Resized(s int) (criterion.Criterion, error) {
+	return New(d.given, d.prior, s, d.replicates)
+}
+
 // CheckSize says if s runs leave no choice.
-func CheckSize(rows, copies, s int) error {
-	if s < 1 || s >= rows*copies {
-		return instance.Errorf("s = %d is outside 1 to %d, for %d rows that may each be run at most %d times; --replicates allows more runs",
-			s, rows*copies-1, rows, copies)
+func (d *Design) CheckSize(s int) error {
+	rows := d.given.Order()
+	if s < 1 {
+		return instance.Errorf("s = %d; a design needs at least 1 run", s)
+	}
+	if s/rows >= min(s, d.replicates) {
+		return instance.Errorf("s = %d leaves no choice among %d rows with --replicates %d; choose fewer runs, or allow more replicates",
+			s, rows, d.replicates)
 	}
 	return nil
 }
 
-// replicated returns the instance with a site for each copy of a row, and the rows that order them.
-func replicated(x lapack.Matrix, s, copies int) (*instance.Instance, error) {
-	n := x.Rows * copies
-	all, order := mat.NewDense(n, x.Cols, nil), &sparse.Matrix{Cols: n}
-	for j := range n {
-		all.SetRow(j, x.Row(j/copies))
-		if j%copies > 0 {
-			order.Rows = append(order.Rows, sparse.Row{Sites: []int32{int32(j - 1), int32(j)}, Values: []float64{-1, 1}})
+// replicate sets x, and returns the instance with a site for each copy of a row, and the rows that order them.
+func (d *Design) replicate(s int) (in *instance.Instance, err error) {
+	source, x := d.given, d.given.Rows()
+	order := &sparse.Matrix{Cols: x.Rows * d.copies}
+	if d.copies > 1 {
+		all := mat.NewDense(order.Cols, x.Cols, nil)
+		for j := range order.Cols {
+			all.SetRow(j, x.Row(j/d.copies))
+			if j%d.copies > 0 {
+				order.Rows = append(order.Rows, sparse.Row{Sites: []int32{int32(j - 1), int32(j)}, Values: []float64{-1, 1}})
+			}
+		}
+		if source, err = covariance.NewFactor(all, nil); err != nil {
+			return nil, err
 		}
 	}
-	source, err := covariance.NewFactor(all, nil)
-	if err != nil {
-		return nil, instance.Errorf("%v", err)
-	}
-	in, err := instance.New(source, s)
-	if err != nil {
+	if in, err = instance.New(source, s); err != nil {
 		return nil, err
 	}
+	d.x, in.Origin = source.Rows(), d.given
 	return in.WithRows(order, make([]float64, len(order.Rows)))
 }
 
@@ -106,11 +122,14 @@ func (d *Design) Terms() int { return d.x.Cols }
 // Data returns X, with a row for each site, and P. They must not be changed.
 func (d *Design) Data() (x, prior lapack.Matrix) { return d.x, d.prior }
 
-// Copies is how often a row may be run.
+// Replicates is how often a row may be run.
+func (d *Design) Replicates() int { return d.replicates }
+
+// Copies is the number of sites for each row.
 func (d *Design) Copies() int { return d.copies }
 
-// OrderRows is the number of constraints that order the copies.
-func (d *Design) OrderRows() int { return d.x.Rows - d.x.Rows/d.copies }
+// orderRows is the number of constraints that order the copies.
+func (d *Design) orderRows() int { return d.x.Rows - d.x.Rows/d.copies }
 
 // Name implements criterion.Criterion.
 func (*Design) Name() string { return Name }
@@ -120,7 +139,7 @@ func (d *Design) Instance() *instance.Instance { return d.in }
 
 // Fingerprint implements criterion.Criterion. It costs O(nm).
 func (d *Design) Fingerprint() string {
-	in := d.in.WithoutFirstRows(d.OrderRows())
+	in := d.in.WithoutFirstRows(d.orderRows())
 	numbers := [][]float64{d.prior.Data, in.B}
 	for j := 0; j < d.x.Rows; j += d.copies {
 		numbers = append(numbers, d.x.Row(j))

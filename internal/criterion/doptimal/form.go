@@ -25,7 +25,7 @@ type form struct {
 }
 
 func (d *Design) newForm(k *lapack.Kernels) *form {
-	f := &form{Design: d, k: k, loose: d.in.WithoutFirstRows(d.OrderRows()), natural: relaxations.NewNatural(k), greedy: landscape{k: k}}
+	f := &form{Design: d, k: k, loose: d.in.WithoutFirstRows(d.orderRows()), natural: relaxations.NewNatural(k), greedy: landscape{k: k}}
 	f.reduced.Likely = f.likely
 	return f
 }
@@ -34,7 +34,7 @@ func (f *form) Restrict(fixed []int8) (*instance.Reduced, bool) {
 	r := &f.reduced
 	f.loose.Restrict(fixed, r)
 	for a := range r.Rows {
-		r.Rows[a] += f.OrderRows()
+		r.Rows[a] += f.orderRows()
 	}
 	if r.N() == 0 {
 		return r, false

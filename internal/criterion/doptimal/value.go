@@ -7,8 +7,12 @@ import (
 	"github.com/mesp-solver/mesp/lapack"
 )
 
-// singularPivot is a pivot, relative to its diagonal entry, that 32 digits cannot tell from zero.
-const singularPivot = 1e-25
+const (
+	// singularPivot is a pivot, relative to its diagonal entry, that 32 digits cannot tell from zero.
+	singularPivot = 1e-25
+	// twofoldCondition is the condition up to which 32 digits leave a value right to 1e-12.
+	twofoldCondition = 1e17
+)
 
 // factors is the LDLᵀ factorisation of an information matrix, with 32 digits. A term that depends on those
 // before it has the pivot 0.
@@ -68,35 +72,69 @@ func (f *factors) eliminate(a int) {
 	}
 }
 
-// Value implements criterion.Criterion. It has 32 digits throughout, since forming XᵀX squares the condition.
+// Value implements criterion.Criterion. It has at least 32 digits, since forming XᵀX squares the condition.
 func (d *Design) Value(subset []int) (value float64) {
-	for _, pivot := range factorise(d.x, d.prior, subset).pivots {
+	f := factorise(d.x, d.prior, subset)
+	if f.rank < d.Terms() || !(f.condition() <= twofoldCondition) {
+		return preciseValue(d.x, d.prior, subset)
+	}
+	for _, pivot := range f.pivots {
 		value += math.Log(pivot.Hi)
 	}
 	return value
 }
 
+// condition is the trace of the inverse of a regular matrix, once that is scaled to a unit diagonal.
+func (f *factors) condition() (trace float64) {
+	half := f.inverseHalf()
+	for a := range half.Rows {
+		for b, z := range half.Row(a) {
+			trace += z * z * f.diagonal[b]
+		}
+	}
+	return trace
+}
+
 // rank is that of the information matrix of a subset.
 func (d *Design) rank(subset []int) int { return factorise(d.x, d.prior, subset).rank }
 
-// Leverages returns xⱼᵀM⁻¹xⱼ for every site, where M is the information matrix of subset: the variance of
+// Leverages returns xⱼᵀM⁻¹xⱼ for every row, where M is the information matrix of subset: the variance of
 // the prediction there, in units of the noise. It returns nil if M is singular.
 func (d *Design) Leverages(subset []int) []float64 {
 	f := factorise(d.x, d.prior, subset)
-	if f.rank < d.Terms() {
+	if f.rank < d.Terms() || !(f.condition() < 1/singularPivot) {
 		return nil
 	}
-	half, leverages := f.inverseHalf(), make([]float64, d.x.Rows)
+	x, half := d.given.Rows(), f.inverseHalf()
+	leverages := make([]float64, x.Rows)
 	for j := range leverages {
 		for a := range half.Rows {
 			v := 0.0
 			for b, z := range half.Row(a)[:a+1] {
-				v += z * d.x.At(j, b)
+				v += z * x.At(j, b)
 			}
 			leverages[j] += v * v
 		}
 	}
 	return leverages
+}
+
+// LeftOutVariances returns, for each site of subset, its leverage without that run: +Inf if the others are
+// singular. It returns nil if the subset is.
+func (d *Design) LeftOutVariances(subset []int) (variances []float64) {
+	const indispensable = 1e-9 // a leverage this near to 1 is 1, but for rounding
+	leverages := d.Leverages(subset)
+	if leverages == nil {
+		return nil
+	}
+	for _, j := range subset {
+		variance := math.Inf(1)
+		if h := leverages[j/d.copies]; h < 1-indispensable {
+			variance = h / (1 - h)
+		}
+		variances = append(variances, variance)
+	}
+	return variances
 }
 
 // inverseHalf returns the lower triangle D^−½L⁻¹ of a regular matrix.

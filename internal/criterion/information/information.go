@@ -110,3 +110,8 @@ func (f *form) Restrict(fixed []int8) (*instance.Reduced, bool) {
 func (m *Information) pair(k *lapack.Kernels) *shared.Pair {
 	return &shared.Pair{Kernels: k, In: m.in, First: m.C, Second: m.Inverse, Sign: 1, Rounding: m.Rounding}
 }
+
+// Marginals implements criterion.Marginal.
+func (m *Information) Marginals(subset []int) (own, gains []float64) {
+	return m.pair(lapack.Default()).Marginals(subset)
+}

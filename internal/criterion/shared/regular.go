@@ -32,16 +32,18 @@ type Regular struct {
 	Rounding float64
 }
 
-// NewRegular inverts the matrix of in for the named criterion, or says why it cannot.
-func NewRegular(in *instance.Instance, name string) (*Regular, error) {
-	n, k := in.N(), lapack.Default()
+// CheckOrder says if a matrix of order n is too large for the named criterion.
+func CheckOrder(n int, name string) error {
 	if n > instance.LargeOrder {
-		return nil, instance.Errorf("the criterion %s needs the inverse, and a matrix of order %d is too large to invert; "+
+		return instance.Errorf("the criterion %s needs the inverse, and a matrix of order %d is too large to invert; "+
 			"give at most %d sites, or use the criterion entropy", name, n, instance.LargeOrder)
 	}
-	if err := memory.CheckFloats("the criterion "+name, workMatrices*n, n); err != nil {
-		return nil, err
-	}
+	return memory.CheckFloats("the criterion "+name, workMatrices*n, n)
+}
+
+// NewRegular inverts the matrix of in, which has passed CheckOrder, or says why the named criterion cannot.
+func NewRegular(in *instance.Instance, name string) (*Regular, error) {
+	n, k := in.N(), lapack.Default()
 	one := *in
 	one.S = 1
 	if _, err := entropy.New(&one); err != nil { // it checks the entries, and definiteness

@@ -41,7 +41,7 @@ func New(in *instance.Instance, targets []int) (criterion.Criterion, error) {
 		return nil, instance.Errorf("a target is outside 0 to %d", n-1)
 	}
 	t := &Targets{targets: targets}
-	if err := t.CheckSize(in, in.S); err != nil {
+	if err := CheckSize(n, len(targets), in.S); err != nil {
 		return nil, err
 	}
 	in, err := in.WithFixed(nil, targets)
@@ -68,9 +68,9 @@ func New(in *instance.Instance, targets []int) (criterion.Criterion, error) {
 }
 
 // CheckSize says if there are fewer than s sites besides the targets.
-func (t *Targets) CheckSize(in *instance.Instance, s int) error {
-	if left := in.N() - len(t.targets); s > left {
-		return instance.Errorf("s = %d, but only %d of the %d sites are not targets, which are never chosen", s, left, in.N())
+func CheckSize(n, targets, s int) error {
+	if left := n - targets; s > left {
+		return instance.Errorf("s = %d, but only %d of the %d sites are not targets, which are never chosen", s, left, n)
 	}
 	return nil
 }
@@ -119,6 +119,14 @@ func (t *Targets) NewExplorer(c criterion.Config) criterion.Explorer { return t.
 
 func (t *Targets) newSolver(c criterion.Config) *shared.Solver {
 	k := c.Engine.Kernels
-	form := &shared.Pair{Kernels: k, In: t.in, First: t.c, Second: t.r, Sign: -1, Rounding: t.rounding}
-	return shared.NewSolver(t, c, form, heuristic.NewRambler(heuristic.NewPair(k, true), 1, c.Pool, c.Seed))
+	return shared.NewSolver(t, c, t.pair(k), heuristic.NewRambler(heuristic.NewPair(k, true), 1, c.Pool, c.Seed))
+}
+
+func (t *Targets) pair(k *lapack.Kernels) *shared.Pair {
+	return &shared.Pair{Kernels: k, In: t.in, First: t.c, Second: t.r, Sign: -1, Rounding: t.rounding}
+}
+
+// Marginals implements criterion.Marginal.
+func (t *Targets) Marginals(subset []int) (own, gains []float64) {
+	return t.pair(lapack.Default()).Marginals(subset)
 }
