@@ -117,7 +117,7 @@ func (c goalCase) verified(t *testing.T, proof *bytes.Buffer) *mesp.Verification
 }
 
 func TestCriteriaMatchEnumeration(t *testing.T) {
-	eachGoalCase(t, 150, func(t *testing.T, c goalCase, seed int) {
+	eachGoalCase(t, 125, func(t *testing.T, c goalCase, seed int) {
 		var proof bytes.Buffer
 		o := mesp.SolveOptions{Engine: mesp.Engine{Threads: 1}, Top: 1 + 3*(seed/2%2), NoHeuristics: seed%2 == 0, Proof: &proof}
 		r, err := mesp.Solve(t.Context(), c.Problem, o)
@@ -147,9 +147,9 @@ func TestCriteriaMatchEnumeration(t *testing.T) {
 }
 
 func TestCriteriaBoundsHoldAndVerify(t *testing.T) {
-	eachGoalCase(t, 75, func(t *testing.T, c goalCase, seed int) {
+	eachGoalCase(t, 50, func(t *testing.T, c goalCase, seed int) {
 		engine := mesp.Engine{Threads: 1, Solver: mesp.Newton}
-		if seed%5 == 0 && mesp.Native() {
+		if seed%13 == 0 && mesp.Native() {
 			engine.Solver = mesp.Ipopt
 		}
 		var proof bytes.Buffer

@@ -106,7 +106,7 @@ func newDesign(source covariance.Source, s int, goal Goal) (*Problem, error) {
 
 // Goal returns what is maximised. For CriterionDOptimal, Prior and Replicates are always set.
 func (p *Problem) Goal() Goal {
-	goal := Goal{Criterion: p.criterion(), Targets: slices.Clone(p.targets())}
+	goal := Goal{Criterion: p.Criterion(), Targets: slices.Clone(p.targets())}
 	if d := p.design(); d != nil {
 		_, prior := d.Data()
 		goal.Prior, goal.Replicates = mat.NewSymDense(prior.Rows, slices.Clone(prior.Data)), d.Replicates()
@@ -114,7 +114,8 @@ func (p *Problem) Goal() Goal {
 	return goal
 }
 
-func (p *Problem) criterion() Criterion { return Criterion(p.objective.Name()) }
+// Criterion is that of Goal.
+func (p *Problem) Criterion() Criterion { return Criterion(p.objective.Name()) }
 
 // design is nil unless the criterion is CriterionDOptimal.
 func (p *Problem) design() *doptimal.Design {

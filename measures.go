@@ -18,7 +18,7 @@ func (p *Problem) Efficiency(gap float64) float64 {
 	factors := p.S()
 	if d := p.design(); d != nil {
 		factors = d.Terms()
-	} else if p.criterion() != CriterionEntropy {
+	} else if p.Criterion() != CriterionEntropy {
 		return math.NaN()
 	}
 	if math.IsInf(gap, 0) {

@@ -175,7 +175,7 @@ func (p *Problem) Constraints() (a *mat.Dense, b []float64) {
 }
 
 // SparseConstraints returns A, as a [mat.RowNonZeroDoer], and b. They must not be changed.
-func (p *Problem) SparseConstraints() (a mat.Matrix, b []float64) { return p.in.Matrix(), p.in.B }
+func (p *Problem) SparseConstraints() (a mat.Matrix, b []float64) { return p.givenRows() }
 
 // ConstraintCount is the number of rows of A.
 func (p *Problem) ConstraintCount() int { return len(p.in.B) - p.orderRows() }

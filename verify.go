@@ -124,7 +124,7 @@ func (p *Problem) checkerRows() []check.Row {
 
 // checked returns the checker's own criterion, on the problem's data as they were given.
 func (p *Problem) checked(ctx context.Context) check.Criterion {
-	switch p.criterion() {
+	switch p.Criterion() {
 	case CriterionInformation:
 		return information.New(check.Stored(p.Covariance()))
 	case CriterionTargets:

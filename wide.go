@@ -28,7 +28,7 @@ type wide struct {
 
 // beyondTree reports that the problem has a choice to make among more sites than may be stored.
 func (p *Problem) beyondTree() bool {
-	return p.criterion() == CriterionEntropy && survey.Beyond(p.in, instance.Count(p.in.Fixed, instance.Free))
+	return p.Criterion() == CriterionEntropy && survey.Beyond(p.in, instance.Count(p.in.Fixed, instance.Free))
 }
 
 // surveyFor returns the survey that the problem and the request call for, or nil. With optional, that

@@ -30,6 +30,7 @@ type problemHeader struct {
 	Rows        int           `json:"rows"`
 	Entries     int64         `json:"entries"`          // of A that are not zero; version 1 stores them all
 	Source      *sourceHeader `json:"source,omitempty"` // nil for a matrix
+	Goal        *goalHeader   `json:"goal,omitempty"`   // nil for entropy
 	Keep        []int         `json:"keep,omitempty"`
 	Exclude     []int         `json:"exclude,omitempty"`
 	Fingerprint string        `json:"fingerprint"`
@@ -69,7 +70,7 @@ func (d *doubles) get(values []float64) []float64 {
 func WriteProblem(w io.Writer, p *mesp.Problem) error {
 	h := problemHeader{stamp: stamp{problemFormat, problemVersion}, N: p.N(), S: p.S(), Fingerprint: p.Fingerprint()}
 	h.Keep, h.Exclude = p.Fixed()
-	h.Source = describeSource(p.Source())
+	h.Source, h.Goal = describeSource(p.Source()), describeGoal(p.Goal())
 	a, b := p.SparseConstraints()
 	rows := sparse.From(a).Rows
 	h.Rows = len(b)
@@ -144,7 +145,11 @@ func (h *problemHeader) read(d *doubles) (*mesp.Problem, error) {
 	if err = errors.Join(d.err, err); err != nil {
 		return nil, err
 	}
-	p, err := mesp.NewProblemFrom(source, h.S)
+	goal, err := h.Goal.goal()
+	if err != nil {
+		return nil, err
+	}
+	p, err := mesp.NewProblemFor(source, h.S, goal)
 	if err == nil && h.Rows > 0 {
 		p, err = p.WithConstraints(a, b)
 	}

@@ -1,7 +1,6 @@
 package bound
 
 import (
-	"math"
 	"slices"
 
 	"github.com/mesp-solver/mesp/internal/proof"
@@ -44,12 +43,10 @@ func (*sumModel) Remember(_, _ []float64) Memory { return Memory{} }
 
 func (m *sumModel) Priorities(dst, x []float64) []float64 {
 	for j, x := range x {
-		dst = append(dst, factPriority(x, math.Pow(m.start.C.At(j, j)*m.start.Second.At(j, j), Tune[0])))
+		dst = append(dst, factPriority(x, m.start.C.At(j, j)*m.start.Second.At(j, j)))
 	}
 	return dst
 }
-
-var Tune = [8]float64{1}
 
 func (m *sumModel) AppendPieces(dst []proof.Piece, weight float64, x, _ []float64) []proof.Piece {
 	scales, shift := m.Scaling()

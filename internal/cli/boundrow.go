@@ -73,7 +73,7 @@ func (in *instance) boundRow(r *mesp.BoundResult) *boundRow {
 	for _, b := range r.Bounds {
 		row.Bounds = append(row.Bounds, newBoundValue(&b))
 	}
-	row.measures = measure(in.Problem, r.Selected, float64(row.gap()))
+	row.measures = measure(in.Problem, r.Selected, r.LowerBound, float64(row.gap()))
 	return row
 }
 

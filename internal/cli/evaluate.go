@@ -116,11 +116,11 @@ func (c *evaluateCommand) loadSubset(path string) (*instance, []int, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	subset, err := read.Resolve("--subset", c.subset)
+	subset, err := read.ResolveSubset("--subset", c.subset)
 	if err != nil {
 		return nil, nil, err
 	}
-	if len(subset) == read.Sites.Len() {
+	if len(subset) == read.Sites.Len() && !read.Replicated() {
 		return nil, nil, usagef("--subset holds all %d sites, so there is no other subset to compare it with", len(subset))
 	}
 	if c.given("size") && c.input.sizes != strconv.Itoa(len(subset)) {
@@ -158,7 +158,8 @@ func (in *instance) evaluation(e *mesp.Evaluation) *evaluation {
 		AddsMost:  in.oneSite(e.AddsMost),
 	}
 	out.Gap = number(e.Gap)
-	out.measures = measures{Efficiency: number(e.Efficiency), Explained: number(e.Explained)}
+	out.measures = measures{Criterion: in.Criterion(), Efficiency: number(e.Efficiency), Explained: number(e.Explained)}
+	out.Information = mutualInformation(in.Problem, e.Value)
 	if found := in.solutions(e.Best.Solutions); len(found) > 0 && (e.Best.LowerBound > e.Value || !out.Feasible) {
 		out.Better = &found[0]
 	}
@@ -210,6 +211,9 @@ func (e *evaluation) print(out *printer, in *instance) {
 
 // printOthers lists the sites outside the subset that have the most variance left.
 func (e *evaluation) printOthers(out *printer, in *instance) {
+	if len(e.Remaining) == 0 {
+		return
+	}
 	var others []int
 	for j := range e.N {
 		if _, chosen := slices.BinarySearch(e.Selected, j+1); !chosen {

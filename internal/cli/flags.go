@@ -13,6 +13,7 @@ import (
 
 	"github.com/mesp-solver/mesp"
 	"github.com/mesp-solver/mesp/internal/batch"
+	"github.com/mesp-solver/mesp/internal/input"
 )
 
 // maxThreads is above any machine, and stops a slip of the hand from exhausting memory.
@@ -176,6 +177,7 @@ func addCompletions(command *cobra.Command) {
 		"hessian":       {string(mesp.HessianExact), string(mesp.HessianBFGS)},
 		"factorization": {string(mesp.FactorCholesky), string(mesp.FactorSpectral), string(mesp.FactorSquareRoot)},
 		"bound":         mesp.BoundNames(),
+		"criterion":     input.Criteria,
 		"method":        methodNames,
 		"columns":       benchColumnNames(),
 		"missing":       {"fill", "drop-rows", "drop-sites", "pairwise", "error"},

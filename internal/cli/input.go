@@ -45,6 +45,11 @@ func (a *app) addSizesFlag(f *pflag.FlagSet) {
 
 func (a *app) addInputFlags(f *pflag.FlagSet) {
 	in, o := &a.input, &a.input.Options
+	f.StringVar((*string)(&o.Criterion), "criterion", "", "what to maximise: `NAME` is entropy (default), information, targets or d-optimal")
+	f.StringArrayVar(&o.Targets, "targets", nil, "the `SITES` that --criterion targets learns about; they are never chosen")
+	f.StringVar(&o.Prior, "prior", "", "for d-optimal, the information so far: a number `P` for P times the identity, or a file")
+	f.IntVar(&o.Replicates, "replicates", 0, "for d-optimal, run each row up to `K` times (default 1)")
+
 	f.StringVar(&o.Constraints, "constraints", "", "side constraints Ax <= b from `FILE`")
 	f.StringVar(&o.Sites, "sites", "", "names, coordinates, costs and the like from `FILE`")
 	f.StringSliceVar(&o.Coordinates, "coordinates", nil, "the columns `X,Y` of the coordinates, one to three; longitude first")
@@ -114,6 +119,9 @@ func (a *app) inputOptions() (input.Options, error) {
 		if o.Shrinkage, err = strconv.ParseFloat(shrinkage, 64); err != nil {
 			return o, usagef("--shrinkage is %q; give a weight from 0 to 1, or auto", shrinkage)
 		}
+	}
+	if a.given("replicates") && o.Replicates < 1 {
+		return o, usagef("--replicates is %d; it must be at least 1", o.Replicates)
 	}
 	if a.given("max-missing") && o.MaxMissing == 0 {
 		o.MaxMissing = math.SmallestNonzeroFloat64 // zero would stand for the default

@@ -75,7 +75,7 @@ func (o *outputFlags) plotPaths(figures []string) (paths []string, err error) {
 // checkFiles checks every path that the shared flags name. The figures are those that --plots may write.
 func (a *app) checkFiles(figures []string, inputs ...string) error {
 	f := &a.files
-	f.inputs = slices.Concat(f.inputs, inputs, []string{a.input.Sites, a.input.Constraints})
+	f.inputs = slices.Concat(f.inputs, inputs, []string{a.input.Sites, a.input.Constraints, a.input.PriorPath()})
 	if first := slices.Index(f.inputs, "-"); first >= 0 && slices.Contains(f.inputs[first+1:], "-") {
 		return usagef("only one file can come from standard input")
 	}

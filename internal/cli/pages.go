@@ -23,7 +23,7 @@ func sweepFigures(solved bool) []string {
 }
 
 func (a *app) header(in *instance) report.Header {
-	return report.Header{Source: filepath.Base(in.source), Notes: in.notes, Facts: []report.Fact{
+	return report.Header{Subject: in.terms().subject, Source: filepath.Base(in.source), Notes: in.notes, Facts: []report.Fact{
 		{Label: "Command", Value: batch.CommandLine(append([]string{program}, a.args...))},
 		{Label: "Version", Value: programVersion()},
 	}}
@@ -34,6 +34,7 @@ func selectionPage(header report.Header, in *instance, r *result, remaining []fl
 	page := report.Selection{
 		Header:     header,
 		S:          r.S,
+		Runs:       in.isDesign(),
 		Status:     string(r.Status),
 		Value:      float64(r.LowerBound),
 		Cards:      in.terms().figures(r),
@@ -63,6 +64,9 @@ func pageSites(in *instance, remaining []float64) []report.Site {
 	}
 	for j, variance := range remaining {
 		sites[j].Remaining = variance
+	}
+	for _, j := range in.Goal().Targets {
+		sites[j].Target = true
 	}
 	keep, exclude := in.Fixed()
 	for _, j := range keep {

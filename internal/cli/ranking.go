@@ -90,9 +90,11 @@ func printSolutions(out *printer, list []solution) {
 // without lists the sites that other lacks.
 func (s solution) without(other solution) string {
 	var labels []string
+	unmatched := slices.Clone(other.Selected) // a design may list a row more than once
 	for k, site := range s.Selected {
-		switch {
-		case slices.Contains(other.Selected, site):
+		switch at := slices.Index(unmatched, site); {
+		case at >= 0:
+			unmatched = slices.Delete(unmatched, at, at+1)
 		case len(s.Names) > 0:
 			labels = append(labels, s.Names[k])
 		default:

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/mesp-solver/mesp"
 	"github.com/mesp-solver/mesp/internal/batch"
@@ -31,18 +32,36 @@ type result struct {
 
 // measures say what a subset achieves.
 type measures struct {
-	Efficiency number `json:"efficiency"`
-	Explained  number `json:"explained"`
+	Criterion   mesp.Criterion `json:"criterion"`
+	Information number         `json:"information"`
+	Efficiency  number         `json:"efficiency"`
+	Explained   number         `json:"explained"`
 }
 
-var unknownMeasures = measures{Efficiency: number(math.NaN()), Explained: number(math.NaN())}
-
 // measure needs p at the size of subset, which may be empty.
-func measure(p *mesp.Problem, subset []int, gap float64) measures {
-	if len(subset) == 0 {
-		return unknownMeasures
+func measure(p *mesp.Problem, subset []int, value, gap float64) measures {
+	unknown := number(math.NaN())
+	m := measures{Criterion: p.Criterion(), Information: mutualInformation(p, value), Efficiency: unknown, Explained: unknown}
+	if len(subset) > 0 {
+		m.Efficiency, m.Explained = number(p.Efficiency(gap)), number(p.Explained(subset))
 	}
-	return measures{Efficiency: number(p.Efficiency(gap)), Explained: number(p.Explained(subset))}
+	return m
+}
+
+// mutualInformation is what a value stands for, in nats, or NaN.
+func mutualInformation(p *mesp.Problem, value float64) number {
+	if c := p.Criterion(); c == mesp.CriterionInformation || c == mesp.CriterionTargets {
+		return number(value / 2)
+	}
+	return number(math.NaN())
+}
+
+// entropy is NaN unless that is the criterion.
+func (in *instance) entropy(r *mesp.Result) number {
+	if in.Criterion() != mesp.CriterionEntropy {
+		return number(math.NaN())
+	}
+	return number(mesp.Entropy(r.LowerBound, r.S))
 }
 
 // names is empty if the sites have none.
@@ -77,7 +96,7 @@ func (in *instance) with(p *mesp.Problem) *instance {
 // result lists the best subsets if the settings ask for them.
 func (in *instance) result(r *mesp.Result, settings *batch.Settings) *result {
 	out := in.unmeasured(r)
-	out.measures = measure(in.Problem, r.Selected, r.Gap())
+	out.measures = measure(in.Problem, r.Selected, r.LowerBound, r.Gap())
 	if settings.Top > 0 || len(r.Solutions) > 1 { // a checkpoint remembers its --top
 		out.ranking = in.ranking(r, settings.Gap)
 	}
@@ -94,7 +113,7 @@ func (in *instance) unmeasured(r *mesp.Result) *result {
 		LowerBound: number(r.LowerBound),
 		UpperBound: number(r.UpperBound),
 		Gap:        number(r.Gap()),
-		Entropy:    number(mesp.Entropy(r.LowerBound, r.S)),
+		Entropy:    in.entropy(r),
 		Variances:  batch.Convert[number](in.variances(r.Selected)),
 		Nodes:      r.Nodes,
 		Seconds:    r.Elapsed.Seconds(),
@@ -104,7 +123,7 @@ func (in *instance) unmeasured(r *mesp.Result) *result {
 
 func (in *instance) describe() string {
 	keep, exclude := in.Fixed()
-	text := fmt.Sprintf("%d of %d sites", in.S(), in.N())
+	text := in.terms().task
 	if rows := in.ConstraintCount(); rows > 0 {
 		text += ", " + count(rows, "side constraint")
 	}
@@ -153,14 +172,21 @@ func (r *result) printSites(out *printer, in *instance) {
 
 // siteHeading heads a table of siteRows.
 func (in *instance) siteHeading(given string) []string {
-	if in.sites.Names == nil {
-		return []string{"Site", "Variance", given}
+	site, variances := "Site", []string{"Variance", given}
+	if in.isDesign() {
+		site, variances = "Row", []string{"Prediction variance " + strings.ToLower(given)}
 	}
-	return []string{"Site", "Name", "Variance", given}
+	if in.sites.Names == nil {
+		return append([]string{site}, variances...)
+	}
+	return append([]string{site, "Name"}, variances...)
 }
 
 // siteRow shows site j with its own variance, and with that given some other sites.
 func (in *instance) siteRow(j int, given float64) []string {
 	variances := []string{formatted("%.6g", in.variance(j)), formatted("%.6g", given)}
+	if in.isDesign() {
+		variances = variances[1:]
+	}
 	return slices.Concat([]string{strconv.Itoa(j + 1)}, in.names([]int{j}), variances)
 }

@@ -4,6 +4,7 @@ import (
 	"encoding/csv"
 	"encoding/json"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -81,7 +82,7 @@ func (p *rowPrinter) decode(text json.RawMessage) (sweepRow, json.RawMessage, er
 	if err != nil {
 		return nil, nil, err
 	}
-	*m = measure(sized, fromZero(selected), float64(gap))
+	*m = measure(sized, fromZero(selected), math.NaN(), float64(gap)) // such a row is of entropy, which needs no value
 	text, err = json.Marshal(row)
 	return row, text, err
 }

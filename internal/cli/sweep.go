@@ -119,7 +119,7 @@ func (a *app) loadSweep(path string) (*instance, []int, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	n := read.Sites.Len()
+	n := read.Sites.Len() * max(1, min(read.Goal.Replicates, largestSize))
 	sizes, cut, err := parseSizesBelow(a.input.sizes, n)
 	if err != nil {
 		return nil, nil, err

@@ -120,7 +120,7 @@ func (in *instance) verification(v *mesp.Verification) *verification {
 		LowerBound:  number(v.LowerBound),
 		UpperBound:  number(v.UpperBound),
 		Gap:         number(v.Gap()),
-		measures:    measure(in.Problem, best, v.Gap()),
+		measures:    measure(in.Problem, best, v.LowerBound, v.Gap()),
 		Solutions:   in.solutions(v.Solutions),
 		Rest:        number(v.Rest),
 		Singular:    v.Singular,
@@ -167,7 +167,7 @@ func (c *verifyCommand) loadProven(path string, proof io.Reader) (*instance, err
 	if err != nil {
 		return nil, err
 	}
-	if n != read.Sites.Len() || s < 1 || s >= n {
+	if n != read.Sites.Len() && !read.Replicated() || s < 1 || s >= n {
 		return nil, &mesp.ProofError{Reason: fmt.Sprintf("it is about %d of %d sites, and %s has %d", s, n, path, read.Sites.Len())}
 	}
 	if c.given("size") {

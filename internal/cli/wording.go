@@ -12,25 +12,69 @@ import (
 // terms are the words of a result that depend on what is maximised. Text and pages both take them from
 // here; the numbers behind them come from the root package's measures.go.
 type terms struct {
+	// subject heads a page.
+	subject string
+	// task says what is chosen, and what for.
+	task string
 	// meaning restates a result's log-determinant in the criterion's own units.
 	meaning func(*result) report.Card
-	// halfGap is the unit of half a gap.
-	halfGap string
+	// gap restates a gap in those units.
+	gap func(number) string
 	// efficiency follows a percentage.
 	efficiency string
-	// explained follows a percentage.
+	// explained follows a percentage, which is not shown without it.
 	explained string
 }
 
+func (in *instance) isDesign() bool { return in.Criterion() == mesp.CriterionDOptimal }
+
 func (in *instance) terms() terms {
-	return terms{
+	t := terms{
+		task: fmt.Sprintf("%d of %d sites", in.S(), in.N()),
 		meaning: func(r *result) report.Card {
 			return report.Card{Label: "Entropy", Value: valueText(r.Entropy), Remark: "nats"}
 		},
-		halfGap:    "nats of entropy",
+		gap:        func(gap number) string { return gapText(gap/2) + " nats of entropy" },
 		efficiency: "as good as the best, site for site",
 		explained:  fmt.Sprintf("of the variance of all %d sites", in.N()),
 	}
+	switch goal := in.Goal(); goal.Criterion {
+	case mesp.CriterionInformation:
+		t.inform("the other sites")
+	case mesp.CriterionTargets:
+		about := count(len(goal.Targets), "target")
+		t.inform(about)
+		t.explained = "of the variance of " + about
+	case mesp.CriterionDOptimal:
+		t.design(in, goal)
+	}
+	return t
+}
+
+// inform sets the words of a mutual information.
+func (t *terms) inform(about string) {
+	t.subject = "Most information about " + about
+	t.task += ", for the information about " + about
+	t.meaning = func(r *result) report.Card {
+		return report.Card{Label: "Information", Value: valueText(r.Information), Remark: "nats, or " + valueText(r.Information/math.Ln2) + " bits"}
+	}
+	t.gap = func(gap number) string { return gapText(gap/2) + " nats of information" }
+}
+
+// design sets the words of a D-optimal design.
+func (t *terms) design(in *instance, goal mesp.Goal) {
+	m := goal.Prior.SymmetricDim()
+	t.subject = "D-optimal design"
+	t.task = fmt.Sprintf("a D-optimal design of %s from %d rows, %s", count(in.S(), "run"), in.N(), count(m, "term"))
+	if goal.Replicates > 1 {
+		t.task += fmt.Sprintf(", up to %d replicates", goal.Replicates)
+	}
+	t.meaning = func(r *result) report.Card {
+		perRun := math.Exp(float64(r.LowerBound)/float64(m)) / float64(r.S)
+		return report.Card{Label: "D-value", Value: formatted("%.6g", perRun), Remark: fmt.Sprintf("which is det(information/%d)^(1/%d)", r.S, m)}
+	}
+	t.gap = func(gap number) string { return gapText(gap/number(m)) + " for each term" }
+	t.efficiency, t.explained = "of the best design's D-value", ""
 }
 
 // figures lists the numbers of a result that are known.
@@ -56,7 +100,7 @@ func (t terms) achievement(m measures) (cards []report.Card) {
 		}
 		cards = append(cards, card)
 	}
-	if m.Explained.Finite() {
+	if m.Explained.Finite() && t.explained != "" {
 		cards = append(cards, report.Card{Label: "Explained", Value: percentText(m.Explained), Remark: t.explained})
 	}
 	return cards
@@ -80,8 +124,8 @@ func (t terms) verdict(r *result) string {
 	case !r.Gap.Finite():
 		return "Not proven optimal: there is no upper bound on the whole problem."
 	}
-	return fmt.Sprintf("Not proven optimal: the best subset may have a log-determinant up to %s higher,\nwhich is %s %s.",
-		gapText(r.Gap), gapText(r.Gap/2), t.halfGap)
+	return fmt.Sprintf("Not proven optimal: the best subset may have a log-determinant up to %s higher,\nwhich is %s.",
+		gapText(r.Gap), t.gap(r.Gap))
 }
 
 // efficiencyText rounds down, so that no subset looks better than is proven.

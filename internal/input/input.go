@@ -11,6 +11,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/mesp-solver/mesp"
 	"github.com/mesp-solver/mesp/internal/format"
 	"github.com/mesp-solver/mesp/internal/message"
 	"github.com/mesp-solver/mesp/internal/rules"
@@ -23,6 +24,7 @@ type Input struct {
 	Sites         *rules.Sites
 	Constraints   *rules.Constraints
 	Keep, Exclude []int
+	Goal          mesp.Goal
 
 	options Options
 }
@@ -39,7 +41,7 @@ func Read(path string, o Options) (*Input, error) {
 // New reads the sites, lists and constraints that go with m. Every error is an [Error].
 func New(m *Matrix, o Options) (*Input, error) {
 	in := &Input{Matrix: m, Sites: m.Sites(), Constraints: rules.NewConstraints(m.Order()), options: o}
-	for _, step := range []func() error{in.readSites, in.resolveFixed, in.readConstraints, in.applyRules} {
+	for _, step := range []func() error{in.readSites, in.resolveFixed, in.readGoal, in.readConstraints, in.applyRules} {
 		if err := step(); err != nil {
 			return nil, err
 		}

@@ -36,6 +36,8 @@ type Options struct {
 	Shrinkage     float64       // --shrinkage: the weight, from 0 to 1, moved to the diagonal
 	AutoShrinkage bool          // --shrinkage auto: estimate that weight from the readings
 
+	GoalOptions // --criterion, and what that needs
+
 	Repair bool // --repair: mend a matrix however indefinite it is
 
 	Sites            string   // --sites: the path of a table of sites
@@ -93,7 +95,7 @@ func (o Options) table() table.Options {
 }
 
 func (o Options) check() error {
-	if err := errors.Join(o.text().Check(), o.Check(), o.checkSource(),
+	if err := errors.Join(o.text().Check(), o.Check(), o.checkSource(), o.checkGoal(),
 		oneOf("--layout", string(o.Layout), "wide", "long", "by-site"),
 		oneOf("--every", string(o.Every), "day", "week", "month"),
 		oneOf("--date-order", string(o.DateOrder), "dmy", "mdy", "ymd"),

@@ -16,8 +16,12 @@ const (
 )
 
 // Problem returns the problem of choosing s sites. It may mend the matrix, and add to the notes.
-func (in *Input) Problem(s int) (*mesp.Problem, error) {
-	p, err := in.Matrix.problem(s, in.options.Repair)
+func (in *Input) Problem(s int) (p *mesp.Problem, err error) {
+	if criterion := in.Goal.Criterion; criterion == "" || criterion == mesp.CriterionEntropy {
+		p, err = in.Matrix.problem(s, in.options.Repair)
+	} else {
+		p, err = in.goalProblem(s)
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -22,6 +22,12 @@ var siteNumbers = regexp.MustCompile(`^#?(\d{1,18})(?:-#?(\d{1,18}))?$`)
 // flag starts the
 // message of any error, which is an [Error].
 func Resolve(s *rules.Sites, flag string, lists []string) ([]int, error) {
+	indices, err := resolveRepeats(s, flag, lists)
+	return slices.Compact(indices), err
+}
+
+// resolveRepeats is Resolve, with each index as often as it is listed.
+func resolveRepeats(s *rules.Sites, flag string, lists []string) ([]int, error) {
 	if len(lists) == 0 {
 		return nil, nil
 	}
@@ -53,7 +59,7 @@ func Resolve(s *rules.Sites, flag string, lists []string) ([]int, error) {
 		}
 	}
 	slices.Sort(indices)
-	return slices.Compact(indices), nil
+	return indices, nil
 }
 
 // Resolve is [Resolve] on the sites of the input. It adds a note if a number does not count as the file does.

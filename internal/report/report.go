@@ -26,9 +26,10 @@ type Page interface {
 
 // Header says where a result came from.
 type Header struct {
-	Source string   // the input, such as "readings.csv"
-	Facts  []Fact   // about the run: the command, the version, the solver
-	Notes  []string // about the input: what was dropped, repaired or assumed
+	Subject string   // what is maximised; empty for entropy
+	Source  string   // the input, such as "readings.csv"
+	Facts   []Fact   // about the run: the command, the version, the solver
+	Notes   []string // about the input: what was dropped, repaired or assumed
 }
 
 // Fact is a labelled value.

@@ -13,6 +13,7 @@ type Selection struct {
 	Header
 	S       int
 	Given   bool    // the subset is the user's own
+	Runs    bool    // the sites are the rows of a design, and have no variance of their own
 	Status  string  // as in the JSON output: "optimal", "time_limit", …
 	Value   float64 // the log-determinant of Chosen
 	Cards   []Card
@@ -31,6 +32,7 @@ type Site struct {
 	Name           string
 	Location       *Point
 	Kept, Excluded bool
+	Target         bool
 	// Remaining is the variance that the chosen sites leave. The map is coloured by it, unless it is 0
 	// everywhere.
 	Remaining float64
@@ -71,7 +73,16 @@ func (s Selection) WriteHTML(w io.Writer) error {
 	if f := s.mapFigure(); !f.blank {
 		d.Sections = append(d.Sections, figureSection(f, s.mapCaption()))
 	}
-	if len(s.Chosen) > 0 {
+	if s.Runs {
+		d.Title = fmt.Sprintf("A design of %d runs from %d rows", s.S, len(s.Sites))
+	}
+	if len(s.Chosen) > 0 && s.Runs {
+		d.Sections = append(d.Sections, section{
+			ID: "chosen", Heading: "Runs", Table: s.runsTable(),
+			Text: "The prediction variance at a run is what the other runs leave, in units of the variance of one run. " +
+				"The smaller it is, the less the run adds; without one, the others are singular.",
+		})
+	} else if len(s.Chosen) > 0 {
 		d.Sections = append(d.Sections, section{
 			ID: "chosen", Heading: "Chosen sites", Table: s.chosenTable(),
 			Text: "A site's conditional variance is what the other chosen sites leave unexplained. " +
@@ -107,6 +118,8 @@ func (s Selection) roles() []role {
 		switch {
 		case site.Kept && (roles[i] == chosen || len(s.Chosen) == 0):
 			roles[i] = kept
+		case site.Target:
+			roles[i] = target
 		case site.Excluded && roles[i] != chosen:
 			roles[i] = excluded
 		}
@@ -159,6 +172,17 @@ func (s Selection) chosenTable() *table {
 	return t
 }
 
+func (s Selection) runsTable() *table {
+	t := &table{Columns: []column{numberColumn("No."), textColumn("Row"), numberColumn("Prediction variance"), textColumn("Role")}}
+	roles := s.roles()
+	for _, c := range s.Chosen {
+		t.Rows = append(t.Rows, []string{
+			strconv.Itoa(c.Index + 1), s.siteName(c.Index), formatShort(c.ConditionalVariance), roleKeys[roles[c.Index]].name,
+		})
+	}
+	return t
+}
+
 func (s Selection) alternativesTable() *table {
 	t := &table{Columns: []column{
 		numberColumn("Rank"), numberColumn("Log-determinant"), numberColumn("Loss"), textColumn("Drops"), textColumn("Adds"),
@@ -180,8 +204,11 @@ func (s Selection) alternativesTable() *table {
 // namesOutside lists the sites of subset that are not in rest.
 func (s Selection) namesOutside(subset, rest []int) string {
 	var names []string
+	rest = slices.Clone(rest) // a design may list a row more than once
 	for _, i := range subset {
-		if !slices.Contains(rest, i) {
+		if at := slices.Index(rest, i); at >= 0 {
+			rest = slices.Delete(rest, at, at+1)
+		} else {
 			names = append(names, s.siteName(i))
 		}
 	}

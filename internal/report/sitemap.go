@@ -27,6 +27,7 @@ type role int
 const (
 	other role = iota
 	excluded
+	target
 	chosen
 	kept
 )
@@ -34,6 +35,7 @@ const (
 var roleKeys = [...]key{
 	other:    {"not chosen", draw.GlyphStyle{Color: faint, Shape: draw.CircleGlyph{}, Radius: 2.8}},
 	excluded: {"excluded", draw.GlyphStyle{Color: muted, Shape: crossGlyph{}, Radius: 3.2}},
+	target:   {"target", draw.GlyphStyle{Color: ink, Shape: draw.TriangleGlyph{}, Radius: 4.6}},
 	chosen:   {"chosen", draw.GlyphStyle{Color: blue, Shape: draw.CircleGlyph{}, Radius: 4.6}},
 	kept:     {"kept", draw.GlyphStyle{Color: green, Shape: draw.BoxGlyph{}, Radius: 5}},
 }
@@ -111,7 +113,7 @@ func (m siteMap) isPainted(r role) bool {
 }
 
 func (m siteMap) keys() (keys []key) {
-	for _, r := range []role{chosen, kept, excluded, other} {
+	for _, r := range []role{chosen, kept, target, excluded, other} {
 		k := roleKeys[r]
 		if m.isPainted(r) {
 			k.mark = draw.GlyphStyle{Color: faint, Shape: draw.BoxGlyph{}}
@@ -133,7 +135,7 @@ func (m siteMap) Plot(c draw.Canvas, p *plot.Plot) {
 
 	scale := vg.Length(max(smallestMark, min(1, math.Sqrt(crowd/float64(m.count)))))
 	var unnamed []vg.Rectangle
-	for _, r := range []role{other, excluded} {
+	for _, r := range []role{other, excluded, target} {
 		if m.isPainted(r) {
 			continue
 		}

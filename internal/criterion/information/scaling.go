@@ -8,7 +8,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/optimize"
 
-	"github.com/mesp-solver/mesp/internal/bound"
 	"github.com/mesp-solver/mesp/internal/instance"
 	"github.com/mesp-solver/mesp/lapack"
 	"github.com/mesp-solver/mesp/nlp"
@@ -18,11 +17,11 @@ import (
 // scalingOrder is the most free sites for which the scaling is optimised.
 const scalingOrder = 200
 
-var (
+const (
 	// scalingEvaluations is how many relaxations that may solve.
-	ScalingEvaluations = 60
+	scalingEvaluations = 60
 	// softness is the p of (Σ λ⁻ᵖ)^(−1/p), which stands in for the smallest eigenvalue while the scaling is sought.
-	Softness = 40.0
+	softness = 40.0
 )
 
 // findScales returns the diagonal scalings of C and C⁻¹. It starts from the one that gives C⁻¹ a unit
@@ -32,7 +31,7 @@ func (m *Information) findScales() (scales [2][]float64) {
 		d := math.Sqrt(m.Inverse.At(j, j))
 		scales[0], scales[1] = append(scales[0], d), append(scales[1], 1/d)
 	}
-	if free := instance.Count(m.in.Fixed, instance.Free); free > scalingOrder || ScalingEvaluations == 0 {
+	if free := instance.Count(m.in.Fixed, instance.Free); free > scalingOrder {
 		return scales
 	}
 	k := lapack.Default()
@@ -73,8 +72,6 @@ func newScaler(k *lapack.Kernels, r *instance.Reduced) *scaler {
 		terms: [2]*relaxations.ScaledFact{relaxations.NewScaledFact(k), relaxations.NewScaledFact(k)}}
 }
 
-var _ = bound.Sum
-
 // minimise returns the best point that it met.
 func (s *scaler) minimise(y []float64) []float64 {
 	s.best, s.gradient = y, make([]float64, len(y))
@@ -85,7 +82,7 @@ func (s *scaler) minimise(y []float64) []float64 {
 			copy(gradient, s.gradient)
 		},
 	}
-	settings := &optimize.Settings{FuncEvaluations: ScalingEvaluations, GradientThreshold: 1e-5}
+	settings := &optimize.Settings{FuncEvaluations: scalingEvaluations, GradientThreshold: 1e-5}
 	// A failed line search only ends the descent early.
 	_, _ = optimize.Minimize(problem, y, settings, &optimize.LBFGS{Linesearcher: &optimize.MoreThuente{CurvatureFactor: 0.9}})
 	return s.best
@@ -100,7 +97,7 @@ func (s *scaler) evaluate(y []float64) float64 {
 	s.at, s.value = append(s.at[:0], y...), math.MaxFloat32
 	clear(s.gradient)
 	for i, c := range [...]lapack.Matrix{s.r.C, s.r.Second} {
-		if !s.terms[i].Reset(c, y[i*n:][:n], s.r.S, Softness) {
+		if !s.terms[i].Reset(c, y[i*n:][:n], s.r.S, softness) {
 			return s.value
 		}
 	}
