@@ -31,7 +31,7 @@ func everyCommand(t *testing.T, path, size, flags string) answer {
 		assert.GreaterOrEqual(t, row.Bounds[0].UpperBound, best.LowerBound)
 	}
 
-	succeed(t, "split _ _ --parts 2 --proof -s "+size+flags, path, job)
+	succeed(t, "split _ --out _ --parts 2 -s "+size+flags, path, job)
 	succeed(t, "solve --job _ --part 1", job)
 	succeed(t, "solve --job _ --part 2", job)
 	merged := ask[answer](t, "merge _ --proof _", job, proof)
@@ -59,7 +59,10 @@ func TestInformationOfAPairOfSites(t *testing.T) {
 	assert.Equal(t, []int{1}, best.Selected)
 	assert.InDelta(t, -math.Log(1-0.8)/2, float64(best.Information), 1e-12)
 	assert.InDelta(t, 0.8, float64(best.Explained), 1e-12)
-	judged := ask[evaluation](t, "evaluate _ --subset 3 --criterion information", tiny(t))
+	judged := ask[struct {
+		answer
+		AddsMost oneSite `json:"adds_most"`
+	}](t, "evaluate _ --subset 3 --criterion information", tiny(t))
 	assert.InDelta(t, -math.Log(1-1.0/6)/2, float64(judged.Information), 1e-12)
 	assert.Contains(t, []int{1, 2}, judged.AddsMost.Site)
 }
