@@ -178,3 +178,10 @@ func TestCriteriaBoundsHoldAndVerify(t *testing.T) {
 		require.False(t, slices.ContainsFunc(fixed.FixedToZero, func(j int) bool { return slices.Contains(best.Sites, j) }))
 	})
 }
+
+func design(tb testing.TB, x mat.Matrix, s int, goal mesp.Goal) *mesp.Problem {
+	goal.Criterion = mesp.CriterionDOptimal
+	p, err := mesp.NewProblemFor(factor(tb, x), s, goal)
+	require.NoError(tb, err)
+	return p
+}
