@@ -21,7 +21,7 @@ import (
 
 // posed reads a benchmark file as the command line would.
 func posed(tb testing.TB, name string, s int, o input.GoalOptions) *mesp.Problem {
-	in, err := input.Read(testkit.Benchmark(tb, name), input.Options{GoalOptions: o, Features: o.Criterion == mesp.CriterionDOptimal})
+	in, err := input.Read(testkit.Benchmark(tb, name), input.Options{GoalOptions: o, SourceOptions: input.SourceOptions{Features: o.Criterion == mesp.CriterionDOptimal}})
 	require.NoError(tb, err)
 	p, err := in.Problem(s)
 	require.NoError(tb, err)
