@@ -26,7 +26,7 @@ func everyCommand(t *testing.T, path, size, flags string) answer {
 	same(ask[answer](t, "fix _ --solver newton -s "+size+flags, path).LowerBound)
 	same(ask[[]answer](t, "sweep _ --solve -s "+size+flags, path)[0].LowerBound)
 	same(ask[answer](t, "evaluate _ --solve --subset _"+flags, path, commaList(best.Selected)).LowerBound)
-	for _, row := range append(ask[[]boundRow](t, "sweep _ -s "+size+flags, path), ask[boundRow](t, "bound _ -s "+size+flags, path)) {
+	for _, row := range append(ask[[]boundRow](t, "sweep _ -s "+size+flags, path), ask[boundRow](t, "bound _ --solver newton -s "+size+flags, path)) {
 		assert.Equal(t, best.Criterion, row.Criterion)
 		assert.GreaterOrEqual(t, row.Bounds[0].UpperBound, best.LowerBound)
 	}
@@ -97,4 +97,47 @@ func TestCriteriaRefuseWhatDoesNotApply(t *testing.T) {
 		refused(t, cause, "solve _ -s 2 "+flags, tiny(t))
 	}
 	refused(t, "both a target and in the subset", "evaluate _ --subset 1 --criterion targets --targets 1", tiny(t))
+}
+
+// parabola has the rows (1, x, x²) at five levels. The best designs put a third of their runs on each of −1, 0 and 1.
+func parabola(t *testing.T) string {
+	return file(t, "parabola.csv", "one,x,square\n1,-1,1\n1,-0.5,0.25\n1,0,0\n1,0.5,0.25\n1,1,1\n")
+}
+
+func TestDesignsInEveryCommand(t *testing.T) {
+	const flags = " --features --criterion d-optimal"
+	best := everyCommand(t, parabola(t), "6", flags+" --replicates 100")
+	assert.Equal(t, []int{1, 1, 3, 3, 5, 5}, best.Selected)
+	assert.Equal(t, 5, best.N)
+	assert.InDelta(t, math.Log(32), float64(best.LowerBound), 1e-12)
+	assert.InDelta(t, 1, float64(best.Efficiency), 1e-6)
+
+	prior := file(t, "prior.csv", "2,0,2\n0,2,0\n2,0,2\n") // the runs at −1 and 1
+	assert.Equal(t, []int{3}, everyCommand(t, parabola(t), "1", flags+" --prior "+prior).Selected)
+	assert.Equal(t, []int{1, 5}, ask[answer](t, "solve _ -s 2 --prior 1e-6"+flags, parabola(t)).Selected)
+	assert.Equal(t, []int{1, 2, 4, 5}, ask[answer](t, "solve _ -s 4 --replicates 2 --exclude 3 --keep 2,4"+flags, parabola(t)).Selected)
+
+	judged := ask[answer](t, "evaluate _ --solve --replicates 3 --subset 1,1,1,3,5,5"+flags, parabola(t))
+	assert.InDelta(t, math.Cbrt(24.0/32), float64(judged.Efficiency), 1e-6)
+	assert.Contains(t, succeed(t, "evaluate _ --replicates 3 --subset 1,1,5 --remaining _ --report _"+flags,
+		parabola(t), temporary(t, "left.csv"), temporary(t, "page.html")).stdout, "singular")
+	rows := ask[[]answer](t, "sweep _ --solve -s 3:9:3 --replicates 9"+flags, parabola(t))
+	assert.Equal(t, []int{1, 1, 1, 3, 3, 3, 5, 5, 5}, rows[2].Selected)
+}
+
+func TestDesignsRefuseWhatDoesNotApply(t *testing.T) {
+	const flags = " --features --criterion d-optimal"
+	for line, cause := range map[string]string{
+		"solve _ -s 2": "cannot span the 3 terms: that takes at least 3",
+		"solve _ -s 4 --replicates 2 --exclude 1-3": "not excluded cannot span",
+		"solve _ -s 7":                                 "--replicates",
+		"solve _ -s 3 --prior -1":                      "not negative",
+		"solve _ -s 3 --prior " + tiny(t):              "order 4",
+		"evaluate _ --subset 1,1,2":                    "--replicates allows",
+		"evaluate _ --subset 1,1,1,2,3 --replicates 2": "more than the 2 times",
+		"solve _ -s 3 --prior " + file(t, "indefinite.csv", "1,2,0\n2,1,0\n0,0,1\n"): "not positive semidefinite",
+	} {
+		refused(t, cause, line+flags, parabola(t))
+	}
+	refused(t, "term 2 is zero or a combination", "solve _ -s 2"+flags, file(t, "collinear.csv", "0.1,0.3\n0.2,0.6\n0.7,2.1\n"))
 }

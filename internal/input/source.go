@@ -156,7 +156,8 @@ func (m *Matrix) estimateFactor(s *series, estimator covariance.EstimateOptions,
 func (m *Matrix) sourceProblem(s int) (*mesp.Problem, error) {
 	p, err := mesp.NewProblemFrom(m.Source, s)
 	if f, ok := m.Source.(*covariance.Factor); ok && err != nil && m.Observations == 0 && s > f.Rows().Cols && s < m.Order() {
-		err = fmt.Errorf("%w.\nThe rank is at most the number of features; choose fewer sites, or give a --model for the distances between rows", err)
+		err = fmt.Errorf("%w.\nThe rank is at most the number of features; choose fewer sites, give a --model for the distances between rows, "+
+			"or ask for --criterion d-optimal", err)
 	}
 	return p, err
 }
