@@ -47,7 +47,7 @@ func TestInformationAndTargetsInEveryCommand(t *testing.T) {
 	path := network(t, 16)
 	for _, flags := range []string{" --criterion information --exclude 2", " --criterion targets --targets 13-16 --keep 1"} {
 		best := everyCommand(t, path, "4", flags)
-		assert.Equal(t, best.LowerBound/2, best.Information)
+		assert.Equal(t, best.LowerBound/2, *best.Information)
 		assert.False(t, best.Efficiency.Finite() || best.Entropy.Finite())
 		assert.Contains(t, succeed(t, "solve _ -s 4"+flags, path).stdout, "bits")
 	}
@@ -57,13 +57,13 @@ func TestInformationOfAPairOfSites(t *testing.T) {
 	// Sites 1 and 2 have the correlation √0.8, and 3 and 4 a weaker one.
 	best := ask[answer](t, "solve _ -s 1 --criterion targets --targets 2", tiny(t))
 	assert.Equal(t, []int{1}, best.Selected)
-	assert.InDelta(t, -math.Log(1-0.8)/2, float64(best.Information), 1e-12)
+	assert.InDelta(t, -math.Log(1-0.8)/2, float64(*best.Information), 1e-12)
 	assert.InDelta(t, 0.8, float64(best.Explained), 1e-12)
 	judged := ask[struct {
 		answer
 		AddsMost oneSite `json:"adds_most"`
 	}](t, "evaluate _ --subset 3 --criterion information", tiny(t))
-	assert.InDelta(t, -math.Log(1-1.0/6)/2, float64(judged.Information), 1e-12)
+	assert.InDelta(t, -math.Log(1-1.0/6)/2, float64(*judged.Information), 1e-12)
 	assert.Contains(t, []int{1, 2}, judged.AddsMost.Site)
 }
 

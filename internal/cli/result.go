@@ -33,7 +33,7 @@ type result struct {
 // measures say what a subset achieves.
 type measures struct {
 	Criterion   mesp.Criterion `json:"criterion"`
-	Information number         `json:"information"`
+	Information *number        `json:"information"`
 	Efficiency  number         `json:"efficiency"`
 	Explained   number         `json:"explained"`
 }
@@ -48,12 +48,12 @@ func measure(p *mesp.Problem, subset []int, value, gap float64) measures {
 	return m
 }
 
-// mutualInformation is what a value stands for, in nats, or NaN.
-func mutualInformation(p *mesp.Problem, value float64) number {
+// mutualInformation is what a value stands for, in nats, or nil.
+func mutualInformation(p *mesp.Problem, value float64) *number {
 	if c := p.Criterion(); c == mesp.CriterionInformation || c == mesp.CriterionTargets {
-		return number(value / 2)
+		return new(number(value / 2))
 	}
-	return number(math.NaN())
+	return nil
 }
 
 // entropy is NaN unless that is the criterion.

@@ -56,7 +56,7 @@ func (t *terms) inform(about string) {
 	t.subject = "Most information about " + about
 	t.task += ", for the information about " + about
 	t.meaning = func(r *result) report.Card {
-		return report.Card{Label: "Information", Value: valueText(r.Information), Remark: "nats, or " + valueText(r.Information/math.Ln2) + " bits"}
+		return report.Card{Label: "Information", Value: valueText(r.LowerBound / 2), Remark: "nats, or " + valueText(r.LowerBound/2/math.Ln2) + " bits"}
 	}
 	t.gap = func(gap number) string { return gapText(gap/2) + " nats of information" }
 }
