@@ -17,7 +17,7 @@ func (OnlyCuts) Bound(step *proof.Step) (float64, error) {
 }
 
 // Enumerate implements Bounder.
-func (OnlyCuts) Enumerate(context.Context, *proof.Step, func([]int)) error {
+func (OnlyCuts) Enumerate(context.Context, *proof.Step, []Row, func([]int)) error {
 	return errors.New("this criterion lists only nodes of a single subset")
 }
 
