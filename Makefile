@@ -2,10 +2,11 @@
 
 PREFIX  ?= /usr/local
 VERSION ?= $(shell scripts/version.sh)
+BASELINE ?= build/a9864ed/mesp-ipopt
 
 SOURCES = go.mod go.sum $(shell find . -name '*.go' ! -name '*_test.go' -o -name '*.[ch]' -o -path './internal/*.html')
 
-.PHONY: native pure test test-pure lint published install uninstall deb data paper clean help go libraries
+.PHONY: native pure test test-pure lint published bench-large install uninstall deb data paper clean help go libraries
 .NOTPARALLEL:
 
 native: libraries ## build ./mesp-ipopt on Ipopt and OpenBLAS, installing them if they are missing
@@ -25,6 +26,12 @@ lint: libraries ## run gofmt and golangci-lint on both builds
 
 published: libraries ## reproduce every row of the paper's published results (slow)
 	MESP_ALL_ROWS=1 scripts/go-native.sh test -timeout 0 -run Published .
+
+bench-large: native $(BASELINE) ## measure designs on large grids against their targets (needs NumPy)
+	scripts/bench-large.py ./mesp-ipopt $(BASELINE)
+
+build/a9864ed/mesp-ipopt:
+	mkdir -p $(@D) && git archive a9864ed | tar -x -C $(@D) && $(MAKE) -C $(@D) native
 
 # An up-to-date program is installed as it is, so `make pure install` installs the pure build
 # and `sudo make install` needs no Go.

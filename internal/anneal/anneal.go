@@ -46,8 +46,9 @@ const (
 	groupSlots = 128
 	// leastWorking is the size below which a smaller working set saves nothing.
 	leastWorking = 400
-	// poolFactor is the ratio of the sites that are priced to those that are shortlisted.
-	poolFactor = 6
+	// The sizes of the elite and of the coarse sample, relative to a working set.
+	eliteFactor  = 6
+	coarseFactor = 2
 	// quenchSweeps ends a descent that the rows keep from settling.
 	quenchSweeps = 40
 	// pricingWork caps sites × s² in a pass over "all" sites.
@@ -65,6 +66,7 @@ type chain struct {
 	best       Found // likewise without the kept sites
 	penalty    float64
 	elite      []int // sites that did well when all were priced
+	coarse     []int // sites that lie far apart
 	stored     lapack.Matrix
 	tableau    Tableau
 }
@@ -154,7 +156,13 @@ func (c *chain) whole() bool {
 // prepare descends to a local optimum, and returns the temperature at which that begins to melt, or
 // zero if there is none.
 func (c *chain) prepare(ctx context.Context) float64 {
-	if !c.survey(ctx, 0) || !c.stage(ctx, c.Threads, c.pool(), quenchSweeps, 0, 0) {
+	if !c.survey(ctx, 0) {
+		return 0
+	}
+	if c.elite != nil {
+		c.coarse = c.coarseSample(ctx, coarseFactor*c.each()*len(c.subset))
+	}
+	if !c.stage(ctx, c.Threads, c.pool(), quenchSweeps, 0, 0) {
 		return 0
 	}
 	slots := c.groups()[0]
@@ -188,8 +196,8 @@ func (c *chain) prepare(ctx context.Context) float64 {
 // survey prices all sites, if they are too many for every stage to do so, and keeps the best as the
 // elite.
 func (c *chain) survey(ctx context.Context, temperature float64) bool {
-	count := poolFactor * c.each()
-	if len(c.free) <= 2*count*len(c.subset) {
+	count := eliteFactor * c.each()
+	if len(c.free) <= 2*coarseFactor*c.each()*len(c.subset) {
 		return true
 	}
 	affordable := max(int(pricingWork/float64(c.in.S*c.in.S)), 2*count*len(c.subset))
@@ -198,13 +206,13 @@ func (c *chain) survey(ctx context.Context, temperature float64) bool {
 	return ok
 }
 
-// pool returns the sites to price for a stage: some of the elite, and a sample of all.
+// pool returns the sites to price for a stage: the coarse sample, and some of the elite and of all.
 func (c *chain) pool() []int {
 	if c.elite == nil {
 		return c.free
 	}
-	count := poolFactor * c.each() * len(c.subset)
-	return shortlist.Union(shortlist.Sample(c.rng, c.elite, count/4), shortlist.Sample(c.rng, c.free, count))
+	count := c.each() * len(c.subset) / 4
+	return shortlist.Union(c.coarse, shortlist.Sample(c.rng, c.elite, count), shortlist.Sample(c.rng, c.free, count))
 }
 
 // cool lowers the temperature from hot, in stages that each have their own working sets.
@@ -238,7 +246,7 @@ func (c *chain) refine(ctx context.Context, temperature float64) {
 	if c.dearness() > 4 {
 		surveys, stages, step = 2, 1, 0.25
 	}
-	for range surveys {
+	for round := range surveys {
 		c.resume()
 		before := c.best.Value
 		if !c.survey(ctx, breadth*temperature) {
@@ -253,7 +261,7 @@ func (c *chain) refine(ctx context.Context, temperature float64) {
 			temperature *= step
 		}
 		c.stage(ctx, c.Threads, pool, quenchSweeps, 0, 0)
-		if c.best.Value <= before && c.best.Subset != nil {
+		if c.best.Value <= before && c.best.Subset != nil && (round > 0 || temperature == 0) {
 			return
 		}
 	}

@@ -83,7 +83,7 @@ func (m *Matrix) fillSupplied(t *frame.Table, o Options, log *message.Notes) (er
 }
 
 // holdsMatrix reports whether the file is the covariance itself.
-func (o Options) holdsMatrix() bool { return !o.Observations }
+func (o Options) holdsMatrix() bool { return !o.computed() && !o.Observations }
 
 // matrixNames returns the names of a labelled matrix. A first column of text holds the labels of the rows.
 func matrixNames(t *frame.Table) ([]string, error) {

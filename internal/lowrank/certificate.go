@@ -95,7 +95,7 @@ func (b *Bounder) price(ctx context.Context, c *Cut, pool []int) (*Certificate, 
 	sites := slices.Concat(b.kept, pool)
 	h, cells := make([]float64, len(sites)), make([]int32, len(sites))
 	place, buffers := places(c.Pivots), make([][2]lapack.Matrix, b.Threads)
-	b.Work += float64(len(sites)) * float64(len(c.Pivots)) * (b.entryWork() + float64(2*c.Y.Rows))
+	b.Work += float64(min(len(sites), poolFactor*len(b.sample.sites))) * float64(len(c.Pivots)) * (b.entryWork() + float64(2*c.Y.Rows))
 	if !parallel.Chunks(ctx, b.Threads, len(sites), batch, func(worker, first, end int) {
 		block, w := &buffers[worker][0], &buffers[worker][1]
 		b.block(block, c.Pivots, place, sites[first:end])

@@ -34,6 +34,8 @@ const (
 	// poolFactor is the number of sites, relative to the sample, that a step prices when it need not
 	// price all.
 	poolFactor = 12
+	// overlooked is the loss, per site chosen, to the sites outside the sample that is not worth a step.
+	overlooked = 0.01
 	// stalled is the gain of a step, per site chosen, below which steps that add no pivots are over.
 	stalled = 1e-4
 )
@@ -53,7 +55,8 @@ type Bounder struct {
 	Config
 	// Best is the lowest certificate so far. Its bound is valid from the start, as Hadamard's.
 	Best *Certificate
-	// Work estimates the floating-point operations so far.
+	// Work estimates the floating-point operations so far. It counts the pricing of all sites as that of a
+	// pool, so that the same work gives the same pivots whatever n.
 	Work float64
 
 	in         *instance.Instance
@@ -63,9 +66,10 @@ type Bounder struct {
 	factor     factor
 	point      point
 	subspace   subspace
-	newcomers  []int // the sites that the last pricing would add to the sample
-	certified  bool  // the last step priced all sites
-	idle       int   // the steps since Best or the number of pivots last changed
+	newcomers  []int   // the sites that the last pricing would add to the sample
+	promised   float64 // the last cut's bound on the sample
+	certified  bool    // the last step priced all sites
+	idle       int     // the steps since Best or the number of pivots last changed
 }
 
 // New returns a bounder for in, which must leave a choice.
@@ -87,8 +91,10 @@ func New(in *instance.Instance, c Config) *Bounder {
 // Pivots is the rank of the factor so far.
 func (b *Bounder) Pivots() int { return len(b.factor.pivots) }
 
-// Certified reports that the last step priced all sites.
-func (b *Bounder) Certified() bool { return b.certified }
+// Settled reports that the last step priced all sites, and that those outside the sample cost little.
+func (b *Bounder) Settled() bool {
+	return b.certified && b.Best.Bound < b.promised+overlooked*float64(b.in.S)
+}
 
 // Done reports that further steps would gain next to nothing.
 func (b *Bounder) Done() bool { return b.idle >= 2 || b.Best.Infeasible }

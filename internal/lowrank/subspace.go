@@ -57,6 +57,7 @@ func (b *Bounder) optimise(ctx context.Context) *Cut {
 	if math.IsInf(lowest, 1) || ctx.Err() != nil {
 		return nil
 	}
+	b.promised = lowest
 	return b.cut(best.basis, best.lambda, best.delta, prices)
 }
 

@@ -155,7 +155,11 @@ func (s *Survey) Tighten(ctx context.Context, e Effort, enough float64) {
 	for first := true; (first || b.Work < work) && !b.Done() && ctx.Err() == nil && b.Best.Bound > enough; first = false {
 		step(true)
 	}
-	if !b.Certified() && !b.Done() {
+	pricings := 3
+	if e < Usual {
+		pricings = 1
+	}
+	for ; pricings > 0 && !b.Settled() && !b.Done(); pricings-- {
 		step(false)
 	}
 }

@@ -70,7 +70,7 @@ func supplyHeader(t *table, o Options, log *message.Notes) bool {
 		numbered = numbered && (cell == strconv.Itoa(j) || cells[0] == "" && (j == 0 || cell == strconv.Itoa(j-1)))
 	}
 	switch {
-	case o.Header == Yes, o.Header == "" && !t.numeric(first):
+	case o.Header == Yes, t.Headed, o.Header == "" && !t.numeric(first):
 		return true
 	case o.Header == "" && numbered:
 		log.Addf("took line %d, which counts from 0, for a header; --header no makes it a site", first.Line)
