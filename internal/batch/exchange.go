@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/mesp-solver/mesp"
+	"github.com/mesp-solver/mesp/internal/atomicfile"
 )
 
 const (
@@ -47,7 +48,7 @@ func (j *Job) Exchange(k int) func([]mesp.Solution) [][]int {
 			file.Subsets = append(file.Subsets, s.Selected)
 		}
 		if slices.ContainsFunc(file.Subsets, func(subset []int) bool { return !seen[fmt.Sprint(subset)] }) {
-			_ = replace(own, func(w io.Writer) error { return json.NewEncoder(w).Encode(file) })
+			_ = atomicfile.Replace(own, func(w io.Writer) error { return json.NewEncoder(w).Encode(file) })
 		}
 		return news
 	}

@@ -4,12 +4,12 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
 
 	"github.com/mesp-solver/mesp"
+	"github.com/mesp-solver/mesp/internal/atomicfile"
 )
 
 // refusal is an *mesp.InputError that keeps its cause.
@@ -51,10 +51,8 @@ func decode[T any](text []byte, want stamp, into *T) error {
 
 // Companions lists the files that a checkpoint at path keeps beside it.
 func Companions(path string) []string {
-	return []string{lockPath(path), recordLockPath(path), draftPath(path)}
+	return []string{lockPath(path), recordLockPath(path), atomicfile.DraftPath(path)}
 }
-
-func draftPath(path string) string { return path + ".tmp" }
 
 // resolve follows symbolic links, so that all names of a file share one lock and survive a rename.
 func resolve(path string) string {
@@ -64,33 +62,4 @@ func resolve(path string) string {
 		}
 	}
 	return path
-}
-
-// replace writes a file whole or not at all, and durably. The path must have one writer, so the draft
-// can have a fixed name, and killed runs leave no pile of them.
-func replace(path string, write func(io.Writer) error) error {
-	f, err := os.Create(draftPath(path))
-	if err != nil {
-		return fmt.Errorf("saving %s: %w", path, err)
-	}
-	if err = write(f); err == nil {
-		err = f.Sync()
-	}
-	if err = errors.Join(err, f.Close()); err == nil {
-		err = os.Rename(f.Name(), path)
-	}
-	if err != nil {
-		_ = os.Remove(f.Name())
-		return fmt.Errorf("saving %s: %w", path, err)
-	}
-	syncFolder(path)
-	return nil
-}
-
-// syncFolder makes the name of a file durable, on the systems that can.
-func syncFolder(path string) {
-	if folder, err := os.Open(filepath.Dir(path)); err == nil {
-		_ = folder.Sync()
-		_ = folder.Close()
-	}
 }

@@ -13,6 +13,7 @@ import (
 	"strconv"
 
 	"github.com/mesp-solver/mesp"
+	"github.com/mesp-solver/mesp/internal/atomicfile"
 )
 
 const (
@@ -144,7 +145,7 @@ func roles(work, asked int) []role {
 }
 
 func (j *Job) commit() error {
-	return replace(filepath.Join(j.Dir, manifestName), func(w io.Writer) error { return json.NewEncoder(w).Encode(&j.manifest) })
+	return atomicfile.Replace(filepath.Join(j.Dir, manifestName), func(w io.Writer) error { return json.NewEncoder(w).Encode(&j.manifest) })
 }
 
 // IsSweep reports whether the job is a sweep, and not one search.

@@ -9,6 +9,8 @@ import (
 	"path/filepath"
 
 	"github.com/gofrs/flock"
+
+	"github.com/mesp-solver/mesp/internal/atomicfile"
 )
 
 // ErrInUse is the cause of a refusal when a live process holds the file.
@@ -52,11 +54,11 @@ func lock(path string) (*fileLock, error) {
 	}
 	l := &fileLock{whole: whole, record: record}
 	// A folder that takes no new file is found now, and not at the first save.
-	if err := os.WriteFile(draftPath(path), nil, 0o666); err != nil {
+	if err := os.WriteFile(atomicfile.DraftPath(path), nil, 0o666); err != nil {
 		l.unlock()
-		return nil, refuse(draftPath(path), err)
+		return nil, refuse(atomicfile.DraftPath(path), err)
 	}
-	_ = os.Remove(draftPath(path))
+	_ = os.Remove(atomicfile.DraftPath(path))
 	return l, nil
 }
 

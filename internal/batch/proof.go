@@ -8,6 +8,8 @@ import (
 	"io"
 	"os"
 	"sync"
+
+	"github.com/mesp-solver/mesp/internal/atomicfile"
 )
 
 // proofFile is a proof that grows in place. Its first use cuts it back to the length that the
@@ -68,7 +70,7 @@ func (p *proofFile) open() error {
 	if p.err == nil {
 		_, p.err = p.file.Seek(p.length, io.SeekStart)
 	}
-	syncFolder(p.path)
+	atomicfile.SyncFolder(p.path)
 	p.buffer = bufio.NewWriterSize(p.file, 1<<16)
 	return p.err
 }

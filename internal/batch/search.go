@@ -8,6 +8,7 @@ import (
 	"os"
 
 	"github.com/mesp-solver/mesp"
+	"github.com/mesp-solver/mesp/internal/atomicfile"
 )
 
 // Search is a search, or a part of one, that saves itself to a checkpoint file.
@@ -117,7 +118,7 @@ func (s *Search) save(path string, c *mesp.Checkpoint) error {
 			return err
 		}
 	}
-	err := replace(path, c.Write)
+	err := atomicfile.Replace(path, c.Write)
 	if err == nil {
 		s.saved = c
 	}

@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 
 	"github.com/mesp-solver/mesp"
+	"github.com/mesp-solver/mesp/internal/atomicfile"
 )
 
 // CheckNewJob refuses a folder that cannot take a new job of so many parts.
@@ -78,7 +79,7 @@ func (j *Job) fill(ctx context.Context, parts, threads int) error {
 		return err
 	}
 	defer l.unlock()
-	err = replace(filepath.Join(j.Dir, problemName), func(w io.Writer) error { return WriteProblem(w, j.Problem) })
+	err = atomicfile.Replace(filepath.Join(j.Dir, problemName), func(w io.Writer) error { return WriteProblem(w, j.Problem) })
 	if err != nil {
 		return err
 	}
@@ -108,7 +109,7 @@ func (j *Job) divide(ctx context.Context, s *Search, k, first, parts, threads in
 		return 0, err
 	}
 	for i, part := range open {
-		if err := replace(j.startPath(first+i), part.Write); err != nil {
+		if err := atomicfile.Replace(j.startPath(first+i), part.Write); err != nil {
 			return 0, err
 		}
 	}

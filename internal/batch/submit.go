@@ -12,6 +12,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/mesp-solver/mesp/internal/atomicfile"
 )
 
 // Check finds, before any work is done, what would keep Submit from working.
@@ -88,7 +90,7 @@ func (s *Slurm) writeScripts() error {
 		return err
 	}
 	for _, script := range s.Scripts() {
-		err := replace(script.Path, func(w io.Writer) error {
+		err := atomicfile.Replace(script.Path, func(w io.Writer) error {
 			_, err := io.WriteString(w, script.Text)
 			return err
 		})

@@ -12,6 +12,7 @@ import (
 	"slices"
 
 	"github.com/mesp-solver/mesp"
+	"github.com/mesp-solver/mesp/internal/atomicfile"
 )
 
 const (
@@ -140,7 +141,7 @@ func (s *Sweep) SaveSearch(c *mesp.Checkpoint) error {
 
 // Save stores the checkpoint atomically.
 func (s *Sweep) Save() error {
-	return replace(s.path, func(w io.Writer) error {
+	return atomicfile.Replace(s.path, func(w io.Writer) error {
 		zip := gzip.NewWriter(w)
 		if err := json.NewEncoder(zip).Encode(&s.state); err != nil {
 			return err
