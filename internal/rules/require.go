@@ -8,8 +8,6 @@ import (
 	"slices"
 	"strings"
 
-	"golang.org/x/text/unicode/norm"
-
 	"github.com/mesp-solver/mesp/internal/message"
 	"github.com/mesp-solver/mesp/internal/sparse"
 	"github.com/mesp-solver/mesp/internal/spelling"
@@ -93,11 +91,6 @@ func (s *Sites) column(name string) (Column, error) {
 	return Column{}, fmt.Errorf("the sites have no column %s%s", message.Quote(name), message.Suggest(name, names))
 }
 
-// groupKey is a value without the differences that a reader does not see: case, spacing and Unicode form.
-func groupKey(value string) string {
-	return strings.ToLower(strings.ToUpper(strings.Join(strings.Fields(norm.NFKC.String(value)), " ")))
-}
-
 // noteLookalikes names the first two words of c that differ only in punctuation. They stay apart, as
 // A+ and A- must, but one of them may be a slip.
 func noteLookalikes(c Column, keys []string, log *message.Notes) {
@@ -175,7 +168,7 @@ type groups struct {
 func newGroups(c Column) groups {
 	g := groups{keys: make([]string, len(c.Text)), byKey: map[string][]int32{}, byNumber: map[float64][]int32{}}
 	for i, text := range c.Text {
-		g.keys[i] = groupKey(text)
+		g.keys[i] = spelling.Fold(text)
 		g.byKey[g.keys[i]] = append(g.byKey[g.keys[i]], int32(i))
 		if number := c.Numbers[i]; !math.IsNaN(number) {
 			g.byNumber[number] = append(g.byNumber[number], int32(i))
@@ -186,7 +179,7 @@ func newGroups(c Column) groups {
 
 // members returns the sites that have the value, as text or as a number. A site may come twice.
 func (g groups) members(value string) []int32 {
-	found := slices.Clone(g.byKey[groupKey(value)])
+	found := slices.Clone(g.byKey[spelling.Fold(value)])
 	if number, _, ok := spelling.ParseNumber(value, 0); ok {
 		found = append(found, g.byNumber[number]...)
 	}

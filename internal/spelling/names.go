@@ -94,3 +94,8 @@ func Positional(names []string) bool {
 	}
 	return false
 }
+
+// Fold is a name without the differences that a reader does not see: case, spacing and Unicode form.
+func Fold(name string) string {
+	return strings.ToLower(strings.ToUpper(strings.Join(strings.Fields(norm.NFKC.String(name)), " ")))
+}

@@ -29,7 +29,7 @@ func (f *frame) nameSites(r *Readings, sites []*column) error {
 		for _, c := range sites {
 			rows[k] = append(rows[k], rec.Cell(c.index))
 		}
-		if merit, ok := f.meritAsNames(rec.Cells[0], rows[k]); ok && merit >= bestMerit {
+		if merit, ok := f.meritAsNames(rec.Cell(f.labels), rows[k]); ok && merit >= bestMerit {
 			best, bestMerit = k, merit
 		}
 	}
@@ -42,7 +42,7 @@ func (f *frame) nameSites(r *Readings, sites []*column) error {
 		f.log.Add("made the names of the sites of " + span)
 	}
 	for k, rec := range f.block {
-		label := strings.TrimSuffix(rec.Cells[0], ":")
+		label := strings.TrimSuffix(rec.Cell(f.labels), ":")
 		taken := slices.ContainsFunc(r.Facts, func(fact rules.Column) bool { return fact.Name == label })
 		if k == best || label == "" || isTimeHeading(label) || taken {
 			continue
@@ -84,7 +84,7 @@ func (f *frame) meritAsNames(label string, cells []string) (merit float64, ok bo
 func (f *frame) joinNames(sites []*column) []string {
 	names := make([]string, len(sites))
 	for _, rec := range f.block {
-		if label := rec.Cells[0]; label != "" && isFactHeading(label) {
+		if label := rec.Cell(f.labels); label != "" && isFactHeading(label) {
 			continue
 		}
 		cells, shown, next := make([]string, len(sites)), "", 1

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"github.com/mesp-solver/mesp/internal/format"
 	"github.com/mesp-solver/mesp/internal/format/text"
@@ -288,7 +289,7 @@ func (f *frame) checkNumbers(c *column) error {
 	case c.words > c.numbers:
 		return fmt.Errorf("%w. If it marks a missing reading, add --missing-code %s; if the column holds no readings, --ignore-columns %s",
 			err, message.Quote(cell), f.argument(c))
-	case hasDigit(cell): // such as "<0.5" or "12*", which are readings of a kind
+	case strings.ContainsFunc(cell, unicode.IsDigit) && cell[0] != '#': // such as "<0.5" or "12*", which are readings of a kind
 		return err
 	}
 	return fmt.Errorf("%w. If it marks a missing reading, add --missing-code %s", err, message.Quote(cell))

@@ -18,6 +18,7 @@ type head struct {
 	width  int
 	header []string        // as wide as a row, or nil
 	block  []format.Record // all the rows of a header that has several
+	labels int             // the column in which those have their labels
 }
 
 // findHeader removes the titles and the header from the sample, and sets the width.
@@ -37,6 +38,9 @@ func (h *head) findHeader(o Options, log *message.Notes) error {
 	}
 	if rows := body.headerRows(titles, h.width); rows > 1 && o.Header != No {
 		noteTitles(titles[:len(titles)-rows], log)
+		if body.dates > 0 && slices.Contains(body.numbers, 0) && !body.counted {
+			h.labels = body.dates
+		}
 		h.takeBlock(titles[len(titles)-rows:])
 		return nil
 	}
@@ -125,11 +129,11 @@ func (h *head) headings(j int) []string {
 	}
 	all := []string{h.header[j]}
 	for _, rec := range h.block {
-		label, cell := rec.Cells[0], rec.Cell(j)
+		label, cell := rec.Cell(h.labels), rec.Cell(j)
 		switch {
-		case j == 0 && isTimeHeading(cell): // the other cells of this column are the labels of their rows
+		case j == h.labels && isTimeHeading(cell): // the other cells of this column are the labels of their rows
 			return []string{cell}
-		case j > 0 && cell != "" && (label == "" || isTimeHeading(label) || siteHeading(label) != unheaded):
+		case j != h.labels && cell != "" && (label == "" || isTimeHeading(label) || siteHeading(label) != unheaded):
 			all = append(all, cell)
 		}
 	}

@@ -91,6 +91,7 @@ func (l *long) findValue() error {
 	}
 	if l.sites != nil && l.times != nil {
 		l.cells = l.siteKeys.with(l.line.keys)
+		l.mergeSpellings()
 		if err := l.checkOnePlace(); err != nil {
 			return err
 		}
@@ -223,6 +224,43 @@ func sortNames(sites []int, names []string) {
 }
 
 var digitRuns = regexp.MustCompile(`\d+`)
+
+// mergeSpellings makes one site of names that differ only in case, spacing, Unicode form or a last full stop,
+// unless that would put two readings at one time. The commonest spelling is its name.
+func (l *long) mergeSpellings() {
+	names, rows := siteNames(l.sites, l.siteKeys.first), make([]int, l.siteKeys.count())
+	for _, site := range l.siteKeys.of {
+		rows[site]++
+	}
+	folded, commonest := make([]string, len(names)), map[string]int{}
+	for site, name := range names {
+		folded[site] = strings.TrimSuffix(spelling.Fold(name), ".")
+		if other, seen := commonest[folded[site]]; !seen || rows[site] > rows[other] {
+			commonest[folded[site]] = site
+		}
+	}
+	if len(commonest) == len(names) {
+		return
+	}
+	usual := make([]int, len(names))
+	var respelled []string
+	for site, name := range names {
+		usual[site] = commonest[folded[site]]
+		if usual[site] != site {
+			respelled = append(respelled, name)
+		}
+	}
+	merged := newKeys(l.rows(), len(names), func(row int) int { return usual[l.siteKeys.of[row]] })
+	cells := merged.with(l.line.keys)
+	if cells.count() < l.cells.count() {
+		return
+	}
+	for key, row := range merged.first {
+		merged.first[key] = l.siteKeys.first[usual[l.siteKeys.of[row]]]
+	}
+	l.siteKeys, l.cells = merged, cells
+	l.log.Add("took these names for other spellings of sites: " + message.QuoteAll(respelled))
+}
 
 // noteLookalikes names the first two sites that may be one, spelled in two ways.
 func (l *long) noteLookalikes(names []string) {

@@ -169,7 +169,13 @@ func (f *frame) guessSites(categories, times []*column) (sites []*column, doubt 
 		}
 		return nil, ""
 	}
-	best := slices.MaxFunc(candidates, func(a, b siteCandidate) int { return cmp.Or(a.rank-b.rank, a.pairs-b.pairs, a.sites-b.sites) })
+	best := slices.MaxFunc(candidates, func(a, b siteCandidate) int {
+		finer := a.sites - b.sites
+		if shared { // names that tell no more rows apart than fewer codes do have been changed or mistyped
+			finer = -finer
+		}
+		return cmp.Or(a.rank-b.rank, a.pairs-b.pairs, finer)
+	})
 	if best.rank < headedAsSite && places > best.sites && 2*places <= f.rows() {
 		return []*column{east, north}, ""
 	}

@@ -130,8 +130,8 @@ func (s shape) headerRows(titles []format.Record, width int) int {
 			break
 		}
 		entries := 0
-		for _, cell := range rec.Cells[1:] {
-			if cell != "" {
+		for j, cell := range rec.Cells {
+			if cell != "" && j > 0 && (j != s.dates || rec.Cells[0] != "") {
 				entries++
 			}
 		}

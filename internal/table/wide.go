@@ -39,6 +39,9 @@ func (f *frame) readWide(times []*column) (*Readings, error) {
 	}
 	line := f.newTimeline(times)
 	r.doubt = line.doubt
+	if slices.ContainsFunc(times, func(c *column) bool { return c.dated }) && leastSharing*float64(line.count()) <= float64(f.rows()) {
+		f.log.Addf("the %d rows have only %d different times; if they are a row per site and time, add --layout long", f.rows(), line.count())
+	}
 	if line.days != nil {
 		r.Days = make([]time.Time, r.Rows)
 		for row, key := range line.of {

@@ -13,9 +13,10 @@ import (
 const sampleCells = 256
 
 // detectDelimiter picks, of the marks that cut at least half of the lines, the one that leaves
-// the largest share of numbers. Blanks are in names too, so they win only by a clear margin.
+// the largest share of numbers. Commas are in numbers too, and blanks in names, so they must also
+// find more numbers than the marks before them.
 func detectDelimiter(sample []string) byte {
-	best, bestShare := byte(' '), -1.0
+	best, bestShare, bestNumbers := byte(' '), -1.0, -1
 	for _, delimiter := range []byte{'\t', ';', '|', ',', ' '} {
 		cut, numbers, cells := 0, 0, 0
 		for _, text := range sample {
@@ -33,8 +34,9 @@ func detectDelimiter(sample []string) byte {
 			}
 		}
 		share := float64(numbers) / float64(max(cells, 1))
-		if cut > 0 && 2*cut >= len(sample)-2 && share > bestShare && (delimiter != ' ' || share > 0.5) {
-			best, bestShare = delimiter, share
+		better := share > bestShare && numbers > bestNumbers && (delimiter != ' ' || share > 0.5)
+		if cut > 0 && 2*cut >= len(sample)-2 && better {
+			best, bestShare, bestNumbers = delimiter, share, numbers
 		}
 	}
 	return best

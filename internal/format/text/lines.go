@@ -143,7 +143,7 @@ func (l *Lines) Next() (Line, error) {
 		}
 		b := l.scanner.Bytes()
 		if !utf8.Valid(b) {
-			b, _ = charmap.Windows1252.NewDecoder().Bytes(b) // every byte has a meaning in it
+			b = fromWindows(b)
 			if !l.guessed {
 				l.guessed = true
 				l.log.Add(fmt.Sprintf("line %d is not UTF-8 and was read as Windows-1252; "+
@@ -161,4 +161,18 @@ func (l *Lines) Next() (Line, error) {
 	default:
 		return Line{}, format.Damaged(err)
 	}
+}
+
+// fromWindows reads as Windows-1252 the bytes that are not UTF-8. A line may have some of each, and a
+// name in it must stay the same as in other lines.
+func fromWindows(line []byte) []byte {
+	decoded := make([]byte, 0, len(line)+len(line)/8)
+	for len(line) > 0 {
+		r, size := utf8.DecodeRune(line)
+		if r == utf8.RuneError && size == 1 {
+			r = charmap.Windows1252.DecodeByte(line[0])
+		}
+		decoded, line = utf8.AppendRune(decoded, r), line[size:]
+	}
+	return decoded
 }
