@@ -184,7 +184,7 @@ func (t *tail) apart(top, sign float64, readings int) (values, needed int) {
 		if rest > nearby {
 			spacing = (t.values[k+nearby] - t.values[k]) / nearby
 		}
-		usual := gap > spread/5 && isUsualCode(value)
+		usual := gap > spread/5 && (value < 0) == (sign > 0) && isUsualCode(value)
 		switch {
 		case value == 0: // rain is mostly zero, and a pressure never
 			if rest >= enough && gap > 5*spread && 4*int(t.counts[k-1]) < readings {
@@ -196,10 +196,14 @@ func (t *tail) apart(top, sign float64, readings int) (values, needed int) {
 			return k, 2
 		case usual && gap > 8*spacing, rest >= enough && gap > 2*spread:
 			return k, 3
-		case sign > 0 && value < 0 && t.values[k] >= 0 && gap >= 5*spacing: // the only negative value
+		case sign > 0 && value < 0 && t.values[k] >= 0 && gap >= 6*spacing: // the only negative value
 			return k, 3
 		case rest >= enough && gap > spread/5 && gap > 8*spacing && t.counts[k-1] >= 5:
 			return k, 5
+		}
+		// The next value may be a code too, if this one looks like one of several.
+		if !isUsualCode(value) && (value >= 0 || t.counts[k-1] < 2) {
+			break
 		}
 	}
 	return 0, 0

@@ -58,7 +58,8 @@ func (f *frame) isCategory(c *column) bool {
 
 // guessGrid looks for two columns whose pairs fill a grid, in a table without a known column of times.
 func (f *frame) guessGrid(sites, categories []*column) longGuess {
-	const leastRows = 24 // of a grid with holes, which a few whole readings may resemble
+	// A few whole readings may resemble a grid, above all one with holes and in no order.
+	const leastComplete, leastInOrder, leastRows = 12, 24, 200
 	if len(categories) > mostCategories {
 		return longGuess{sites: sites}
 	}
@@ -77,8 +78,11 @@ func (f *frame) guessGrid(sites, categories []*column) longGuess {
 		for _, c := range categories {
 			timeKeys := c.keys()
 			pairs, grid := siteKeys.with(timeKeys).count(), siteKeys.count()*timeKeys.count()
-			complete := pairs == f.rows() && pairs == grid && (f.rows() >= leastRows/2 || site[0].isText())
-			if c == site[0] || !(complete || (f.rows() >= leastRows && f.fillsGrid(pairs, grid))) {
+			complete := pairs == f.rows() && pairs == grid && (f.rows() >= leastComplete || site[0].isText())
+			inOrder := site[0].isText() || site[0].isMonotone() || c.isMonotone()
+			enough := f.rows() >= leastRows || (f.rows() >= leastInOrder && inOrder)
+			holed := enough && f.fillsGrid(pairs, grid)
+			if c == site[0] || (!complete && !holed) {
 				continue
 			}
 			guess := longGuess{sites: site, times: []*column{c}}

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/mesp-solver/mesp/internal/format"
 )
 
@@ -171,13 +173,22 @@ func (s *summaries) summarises(j int, members []int, whole bool) bool {
 	return len(possible) > 0 && s.standsOff(j, members[:len(possible)], misfit[len(possible)-1])
 }
 
-// standsOff reports whether column j is much closer to the statistic than to any member. Sites that are
-// much alike are all close to their mean.
+// standsOff reports whether column j is much closer to the statistic than to any member, and than to
+// its own mean. Sites that are much alike are all close to their mean, and small readings to any minimum of zero.
 func (s *summaries) standsOff(j int, members []int, misfit float64) bool {
 	const (
 		closer     = 3
 		leastUnits = 1.5 // by which a member must differ, for agreement within rounding to say anything
 	)
+	var own []float64
+	for t := range min(s.Rows, summaryTimes) {
+		if v := s.At(t, j); !math.IsNaN(v) {
+			own = append(own, v)
+		}
+	}
+	if stat.Variance(own, nil)*float64(len(own)) <= closer*closer*misfit {
+		return false
+	}
 	compared := 0
 	for _, k := range members {
 		squares, common := 0.0, 0
@@ -218,7 +229,10 @@ func summaryRows(a *format.Array) int {
 // summaryChance estimates the chance that readings come as close to the sums or means of those above
 // them as those of a row do. It is 1 if they are not close.
 func summaryChance(a *format.Array, row int) float64 {
-	possible, chance := isSum|isMean, 1.0
+	possible := isSum | isMean
+	// Sites go together, so only the best agreement counts, and not all of them.
+	agreement, oddity := 1.0, 1.0
+	const odd = 1e-3 // the chance of a reading far beyond the others, or with more decimals
 	for j := range min(a.Cols, searchedSites) {
 		v := a.At(row, j)
 		if math.IsNaN(v) {
@@ -235,13 +249,13 @@ func summaryChance(a *format.Array, row int) float64 {
 		if possible, distance = r.agreeing(v, min(ownUnit, cmp.Or(unit, ownUnit)), possible); possible == 0 {
 			return 1
 		}
-		switch beyond := max(v-r.most, r.least-v); {
-		case r.most == r.least:
-		case beyond > r.most-r.least: // no reading is that far out
-			chance *= 1e-3
-		default:
-			chance *= min(1, 4*(2*distance+min(unit, ownUnit))/(r.most-r.least))
+		if r.most == r.least {
+			continue
+		}
+		agreement = min(agreement, 4*(2*distance+min(unit, ownUnit))/(r.most-r.least))
+		if beyond := max(v-r.most, r.least-v); beyond > r.most-r.least || ownUnit < unit {
+			oddity *= odd
 		}
 	}
-	return chance
+	return agreement * oddity
 }

@@ -148,7 +148,7 @@ func (s *stamp) setDate(date time.Time) {
 
 func (s stamp) day() (day time.Time, ok bool) {
 	inYear := cmp.Or(s.year, spelling.NoYear)
-	if s.month == 0 {
+	if s.month == 0 || s.dayOfYear > 0 {
 		return time.Date(inYear, time.January, s.dayOfYear, 0, 0, 0, 0, time.UTC), s.dayOfYear > 0
 	}
 	return time.Date(inYear, time.Month(s.month), max(s.dayOfMonth, 1), 0, 0, 0, 0, time.UTC), true
@@ -164,6 +164,8 @@ func (f *frame) readStamps(c *column, rows []int32, stamps []stamp) (read bool, 
 	for key, row := range rows {
 		v, s := c.value(int(row)), &stamps[key]
 		switch date, counted := countedDate(v, c); {
+		case math.IsNaN(v) && part >= year && part <= dayOfYear:
+			return false, fmt.Errorf("line %d: %s is not a part of a date", f.lines[row], message.Quote(c.text(int(row))))
 		case math.IsNaN(v):
 			return false, nil
 		case part == year:

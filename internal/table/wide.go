@@ -109,7 +109,7 @@ func (f *frame) siteColumns(times []*column) ([]*column, error) {
 	if sites == nil {
 		return nil, errors.New("no column holds readings")
 	}
-	return sites, f.askAboutStrays(sites)
+	return sites, f.askAboutStrays(sites, times != nil)
 }
 
 // isYear reports whether the numbers are years in order.
@@ -139,7 +139,7 @@ func (f *frame) askIgnore(columns []*column, why string) error {
 }
 
 // askAboutStrays asks about the columns that may be readings, but look more like times, codes or identifiers.
-func (f *frame) askAboutStrays(sites []*column) error {
+func (f *frame) askAboutStrays(sites []*column, timed bool) error {
 	if f.options.usesAll() {
 		return nil
 	}
@@ -148,17 +148,31 @@ func (f *frame) askAboutStrays(sites []*column) error {
 		return errors.New("the first column only rises or only falls, and may hold times or readings; " +
 			"say which with --index-column yes or --index-column no")
 	}
-	const leastDistinct = 10
-	monotone := filter(open, func(c *column) bool { return c.isMonotone() && c.distinct >= leastDistinct })
-	if monotone != nil && 3*len(monotone) <= len(sites) {
+	if monotone := filter(monotoneColumns(sites, timed), func(c *column) bool { return slices.Contains(open, c) }); monotone != nil {
 		return f.askIgnore(monotone, "the numbers only rise or only fall, as times do")
 	}
-	if coded := f.codedColumns(sites); coded != nil {
-		if coded = filter(coded, func(c *column) bool { return slices.Contains(open, c) }); coded != nil {
-			return f.askIgnore(coded, "the numbers are whole and look like codes, while the other columns hold decimals of one kind")
-		}
+	if coded := filter(f.codedColumns(sites), func(c *column) bool { return slices.Contains(open, c) }); coded != nil {
+		return f.askIgnore(coded, "the numbers are whole and look like codes, while the other columns hold decimals of one kind")
 	}
 	return nil
+}
+
+// monotoneColumns returns the columns that go one way, if they are few. Where the table has its times already,
+// such a column is more likely a trend, and counts only if it varies more than all that do not go one way.
+func monotoneColumns(sites []*column, timed bool) []*column {
+	const leastDistinct = 10
+	spread := 0.0
+	monotone := filter(sites, func(c *column) bool {
+		goesOneWay := c.isMonotone() && c.distinct >= leastDistinct
+		if !goesOneWay {
+			spread = max(spread, c.spread)
+		}
+		return goesOneWay
+	})
+	if 3*len(monotone) > len(sites) {
+		return nil
+	}
+	return filter(monotone, func(c *column) bool { return !timed || c.spread > spread })
 }
 
 // looksLikeTime reports whether a column goes one way for longer than readings do by chance.
