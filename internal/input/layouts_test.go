@@ -72,6 +72,7 @@ func wideForms() []layoutForm {
 		{name: "a row of sums without a label", text: wideTable("date,@", datedRow) + "," + summaryRow(floats.Sum)},
 		{name: "monthly totals", text: strings.Replace(wideTable("date,@", datedRow), "2031-04-01", "March total,"+summaryRow(floats.Sum)+"2031-04-01", 1)},
 		{name: "joined files", text: strings.Replace(wideTable("date,@", datedRow), "2031-04-01", "date,"+strings.Join(sampleNames, ",")+"\n2031-04-01", 1)},
+		{name: "a description below", text: wideTable("date,@", datedRow) + "min," + summaryRow(floats.Min) + "25%," + summaryRow(floats.Min)},
 		{name: "a footer", text: wideTable("date,@", datedRow) + "Source: invented\n"},
 		{name: "facts below the names", text: wideTable("date,@\nHeight,10,20,30,40,50,60\nlat,1.5,2.5,3.5,4.5,5.5,6.5", datedRow)},
 		{name: "facts without dates", text: wideTable("step,@\nHeight,10,20,30,40,50,60", func(t int) string { return fmt.Sprint(t, ",@") })},
@@ -108,6 +109,13 @@ func longForms() []layoutForm {
 		{name: "semicolons and decimal commas", text: strings.NewReplacer(",", ";", ".", ",").Replace(longTable("date,site,pm", plainLongRow))},
 		{name: "a name spelled in two ways", text: strings.Replace(longTable("date,site,pm", plainLongRow), "Birch", "BIRCH.", 3)},
 		{name: "a renamed station", text: strings.Replace(longTable("date,site,pm,site_id", with(func(_, j int) string { return fmt.Sprint(j) })), "Birch", "Beech", 9)},
+		{name: "places along a river", text: longTable("d,km,v", func(t, j int) string { return fmt.Sprintf("%s,10.%d5,@", isoDate(t), j) })},
+		{
+			name: "unknown sensors that take turns", text: longTable("a,b,c,d", func(t, j int) string {
+				return fmt.Sprintf("%s 08:0%d:17,%s,@,%s", isoDate(t), j, sampleNames[j], second(t, j))
+			}),
+			question: "--site-column b --time-column a --value-column c", answer: table.ReadingOptions{ValueColumn: "c", Every: table.Day},
+		},
 		{name: "melted", text: longTable("date,variable,value", plainLongRow)},
 		{name: "numbered sites", text: longTable("a,b,c", func(t, j int) string { return fmt.Sprintf("@,%d,%s", 101+j, isoDate(t)) })},
 		{name: "counted times", text: longTable("a,b,c", func(t, j int) string { return fmt.Sprintf("%d,%s,@", t, sampleNames[j]) })},
@@ -184,6 +192,7 @@ func bySiteForms() []layoutForm {
 			return fmt.Sprintf("%s,%d,@,%d", sampleNames[j], 100*j, 1200+j)
 		})},
 		{name: "a row of totals", text: bySiteTable("site,@", isoDate, named) + "Kaikki," + joined(sampleDays, func(t int) string { return fmt.Sprintf("%.1f", sumAt(t, 0, 6)) })},
+		{name: "no header", text: bySiteTable("", isoDate, named), question: "--layout by-site", answer: bySite},
 		{name: "stations", text: bySiteTable("station,@", prefixed("V", 1), named), question: "--layout by-site", answer: bySite},
 		{
 			name: "places", text: bySiteTable("lon,lat,@", prefixed("V", 1), func(j int) string { return fmt.Sprintf("7.%d,48.%d,@", j*j, j) }),

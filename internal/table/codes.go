@@ -185,6 +185,9 @@ func (t *tail) apart(top, sign float64, readings int) (values, needed int) {
 			spacing = (t.values[k+nearby] - t.values[k]) / nearby
 		}
 		usual := gap > spread/5 && (value < 0) == (sign > 0) && isUsualCode(value)
+		// Readings such as rain have a long tail upwards, in which two may be equal by chance.
+		far := gap > 10*spread || (sign > 0 && gap > 2*spread) || (value == math.Trunc(value) && gap > 4*spread)
+		lone := sign > 0 && value < 0 && t.values[k] >= 0 && gap >= 6*spacing // the only negative value
 		switch {
 		case value == 0: // rain is mostly zero, and a pressure never
 			if rest >= enough && gap > 5*spread && 4*int(t.counts[k-1]) < readings {
@@ -192,11 +195,9 @@ func (t *tail) apart(top, sign float64, readings int) (values, needed int) {
 			}
 		case usual && value <= -99 && gap > -value/3, usual && value >= 999 && gap > 2*spread && rest >= enough:
 			return k, 1
-		case usual && gap > spread/2, rest >= enough && gap > 10*spread, rest >= enough && gap > 2*spread && sign > 0:
+		case usual && gap > spread/2, rest >= enough && (far || (lone && gap > spread/2)):
 			return k, 2
-		case usual && gap > 8*spacing, rest >= enough && gap > 2*spread:
-			return k, 3
-		case sign > 0 && value < 0 && t.values[k] >= 0 && gap >= 6*spacing: // the only negative value
+		case usual && gap > 8*spacing, rest >= enough && gap > 1.5*spread, lone:
 			return k, 3
 		case rest >= enough && gap > spread/5 && gap > 8*spacing && t.counts[k-1] >= 5:
 			return k, 5

@@ -182,6 +182,21 @@ func (k keys) with(other keys) keys {
 	})
 }
 
+// balanced reports whether each key has about as many rows as the others.
+func (k keys) balanced() bool {
+	rows := k.sizes()
+	return 2*slices.Min(rows) > slices.Max(rows)
+}
+
+// sizes counts the rows of each key.
+func (k keys) sizes() []int {
+	rows := make([]int, k.count())
+	for _, key := range k.of {
+		rows[key]++
+	}
+	return rows
+}
+
 func jointKeys(columns []*column) keys {
 	joint := columns[0].keys()
 	for _, c := range columns[1:] {

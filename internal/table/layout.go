@@ -57,6 +57,7 @@ func (f *frame) isBySite(headers timeHeadings, times []*column) (bool, error) {
 	names := f.nameColumn()
 	east, _ := f.coordinateColumns()
 	numeric := len(f.where((*column).isNumeric))
+	unnamed := spelling.Positional(filter(f.header, func(h string) bool { return h != "" }))
 	switch {
 	case headers.spelled && names == nil && times != nil:
 		return false, fmt.Errorf("both the headings (%s) and the rows (%s) are times. Save the table with a row per site and time; "+
@@ -73,7 +74,9 @@ func (f *frame) isBySite(headers timeHeadings, times []*column) (bool, error) {
 		return false, askBySite(fmt.Sprintf("column %s seems to name a site in each row", message.Quote(f.name(names))))
 	case east != nil && east.distinct > 1 && numeric >= 5 && !east.counter:
 		return false, askBySite(fmt.Sprintf("column %s seems to give each row a place", message.Quote(f.name(east))))
-	case spelling.Positional(filter(f.header, func(h string) bool { return h != "" })) && f.runsAcross():
+	case unnamed && names != nil && numeric > f.rows():
+		return false, askBySite(fmt.Sprintf("the %d rows have names, and the %d columns have none", f.rows(), numeric))
+	case unnamed && f.runsAcross():
 		return false, askBySite(fmt.Sprintf("the table has %d rows and %d unnamed columns, and its numbers change along "+
 			"the rows as they do over time", f.rows(), numeric))
 	}

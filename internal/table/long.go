@@ -228,10 +228,7 @@ var digitRuns = regexp.MustCompile(`\d+`)
 // mergeSpellings makes one site of names that differ only in case, spacing, Unicode form or a last full stop,
 // unless that would put two readings at one time. The commonest spelling is its name.
 func (l *long) mergeSpellings() {
-	names, rows := siteNames(l.sites, l.siteKeys.first), make([]int, l.siteKeys.count())
-	for _, site := range l.siteKeys.of {
-		rows[site]++
-	}
+	names, rows := siteNames(l.sites, l.siteKeys.first), l.siteKeys.sizes()
 	folded, commonest := make([]string, len(names)), map[string]int{}
 	for site, name := range names {
 		folded[site] = strings.TrimSuffix(spelling.Fold(name), ".")

@@ -24,6 +24,8 @@ const (
 	// Numbers without a heading could be readings, so their pairs must hardly repeat, and fill this share of the grid.
 	leastDistinctNumbers = 0.9
 	leastFilled          = 0.5
+	// leastTurns is how often sensors that share no time must each report, for their turns to show.
+	leastTurns = 10
 	// mostCategories limits the columns that are tried in pairs.
 	mostCategories = 12
 )
@@ -43,10 +45,11 @@ func (f *frame) guessLong(sites, times []*column) longGuess {
 	return guess
 }
 
-// isCategory reports whether c has names or whole numbers that repeat.
+// isCategory reports whether c has names or numbers that repeat.
 func (f *frame) isCategory(c *column) bool {
-	headed := siteHeading(c.heading()) == headedAsSite
-	if f.used[c] || c.dated || c.clocked || c.isFlag() || c.timePart() != noTime || c.headed(unitWords.inHeading) || (!headed && !c.isText() && !c.whole) {
+	const narrow = 6 // columns; in a wider table, decimals that repeat are readings
+	kind := siteHeading(c.heading()) == headedAsSite || c.isText() || c.whole || (f.width <= narrow && !c.headed(isFactHeading))
+	if !kind || f.used[c] || c.dated || c.clocked || c.isFlag() || c.timePart() != noTime || c.headed(unitWords.inHeading) {
 		return false
 	}
 	distinct := c.distinct
@@ -151,7 +154,8 @@ func (f *frame) guessSites(categories, times []*column) (sites []*column, doubt 
 			likely = true
 		case c.isText() || rank == headedAsName:
 			placed := east != nil && east.distinct > 1 && own.determine(east) && own.determine(north)
-			likely = placed || (times != nil && measurements == 1) || (crossed && float64(pairs) >= leastDistinctWords*float64(f.rows()))
+			takesTurns := slices.ContainsFunc(times, func(c *column) bool { return c.ragged }) && f.rows() >= leastTurns*own.count() && own.balanced()
+			likely = placed || takesTurns || (times != nil && measurements == 1) || (crossed && float64(pairs) >= leastDistinctWords*float64(f.rows()))
 		default:
 			hours := c.counter && c.distinct >= 23 && c.distinct <= 24 && measurements > 1
 			likely = crossed && !hours && f.fillsGrid(pairs, own.count()*timeKeys.count())

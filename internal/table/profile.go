@@ -3,6 +3,7 @@ package table
 import (
 	"math"
 	"slices"
+	"time"
 
 	"github.com/mesp-solver/mesp/internal/spelling"
 )
@@ -19,7 +20,8 @@ type profile struct {
 	rises, falls   int  // from one number to the next
 	counter        bool // whether the numbers go in equal steps, perhaps starting again and again
 	dated, clocked bool // whether the cells are dates, and whether they have a time of day
-	yearless       bool
+	yearless       bool // whether the dates have no year
+	ragged         bool // whether the times are not round, as those of sensors that report when they like
 }
 
 // probedEntries is how many spellings are tried as dates.
@@ -115,7 +117,7 @@ func (c *column) counts() bool {
 }
 
 func (c *column) probeDates() {
-	tried, dates, clocks, yearless := 0, 0, 0, 0
+	tried, dates, clocks, yearless, ragged := 0, 0, 0, 0, 0
 	for _, e := range c.entries[:min(len(c.entries), probedEntries)] {
 		// Of numbers, only such as 202401 and 20240131 can be dates.
 		if e.kind == missingCell || (e.kind == numberCell && c.words+c.spoiled > c.numbers) {
@@ -132,6 +134,9 @@ func (c *column) probeDates() {
 		if ok && m.HasClock {
 			clocks++
 		}
+		if ok && m.Clock%(5*time.Minute) != 0 {
+			ragged++
+		}
 		if date, known := m.Date(spelling.YearFirst); ok && known && date.Year() == spelling.NoYear {
 			yearless++
 		}
@@ -139,7 +144,8 @@ func (c *column) probeDates() {
 	if c.isNumeric() && (c.distinct < 3 || siteHeading(c.heading()) == headedAsSite || 10*dates < 9*tried) {
 		return
 	}
-	c.dated, c.clocked, c.yearless = 3*dates > 2*tried, 3*clocks > 2*tried, 2*yearless > tried
+	c.dated, c.clocked = 3*dates > 2*tried, 3*clocks > 2*tried
+	c.yearless, c.ragged = 2*yearless > tried, 2*ragged > tried
 }
 
 func (p *profile) isNumeric() bool { return p.numbers > p.words+p.spoiled }

@@ -112,10 +112,7 @@ func (l *long) compareRepeats(c *column, cells *means) (disagreement, shift floa
 
 func (l *long) askKinds(c *column) error {
 	kinds := c.keys()
-	values, counts := siteNames([]*column{c}, kinds.first), make([]int, kinds.count())
-	for _, kind := range kinds.of {
-		counts[kind]++
-	}
+	values, counts := siteNames([]*column{c}, kinds.first), kinds.sizes()
 	commonest := values[slices.Index(counts, slices.Max(counts))]
 	name := c.heading()
 	if name == "" || strings.Contains(name, "=") {

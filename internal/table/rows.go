@@ -11,7 +11,7 @@ import (
 )
 
 // footerRows is how far from the end of a table a row of totals may stand.
-const footerRows = 8
+const footerRows = 12
 
 // selectRows removes the rows of totals, and those that --where does not want.
 func (f *frame) selectRows() error {
@@ -76,8 +76,8 @@ func (f *frame) markTotals(c *column, unwanted []bool) {
 		case summary[code]:
 			unwanted[row] = true
 		case !last && row > 0:
-		case holdsTimes && !c.isNumeric(): // among dates, any word will do
-			unwanted[row] = unwanted[row] || (last && !hasDigit(label) && !isMoment(label) && !c.yearless)
+		case holdsTimes && last: // among times, any other label will do, such as "25%"
+			unwanted[row] = unwanted[row] || (!dateLike.MatchString(label) && !isMoment(label) && !c.yearless)
 		default:
 			unwanted[row] = unwanted[row] || (uses[code] == 1 && isSummaryHeading(label))
 		}

@@ -208,7 +208,7 @@ func (f *frame) codedColumns(sites []*column) (coded []*column) {
 	for _, c := range sites {
 		switch {
 		case c.distinct <= 1 || !c.whole:
-		case c.distinct <= mostCodes, 10*(c.rises+c.falls) < c.numbers, c.low >= 1e5 && c.spread > identifier*most:
+		case c.distinct <= mostCodes, c.isMonotone(), 10*(c.rises+c.falls) < c.numbers, c.low >= 1e5 && c.spread > identifier*most:
 			coded = append(coded, c)
 		default:
 			return nil
