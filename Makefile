@@ -6,7 +6,7 @@ BASELINE ?= build/a9864ed/mesp-ipopt
 
 SOURCES = go.mod go.sum $(shell find . -name '*.go' ! -name '*_test.go' -o -name '*.[ch]' -o -path './internal/*.html')
 
-.PHONY: native pure test test-pure lint published bench-large install uninstall deb data paper clean help go libraries
+.PHONY: native pure test test-pure lint published bench-large install uninstall deb wheel r-package data paper clean help go libraries
 .NOTPARALLEL:
 
 native: libraries ## build ./mesp-ipopt on Ipopt and OpenBLAS, installing them if they are missing
@@ -43,6 +43,12 @@ uninstall: ## remove what install put there
 
 deb: native ## build a Debian package in build/
 	@scripts/build-deb.sh "$(VERSION)" build
+
+wheel: ## build the Python package in build/, with the program inside
+	@VERSION="$(VERSION)" scripts/build-wheel.sh build
+
+r-package: ## build the R package in build/, with the program inside
+	@VERSION="$(VERSION)" scripts/build-r-package.sh build
 
 data: ## download the paper's matrices into data/
 	@scripts/fetch-data.sh data

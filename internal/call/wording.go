@@ -25,7 +25,7 @@ var renumbered = regexp.MustCompile(`\. Site numbers count the \d+ that remain`)
 // terms matches the name made up for a column; users' text, which stays as it is; a line of advice; a flag with any value; a table's path;
 // an entry of a matrix; and a line of a table.
 var terms = regexp.MustCompile(`"column(?P<unnamed>\d+)"|` + quoted + `|\n +(?P<advice>--[^\n]*)` +
-	`|(?:^|[\s(])(?:--(?P<flag>[a-z]+(?:-[a-z]+)*)|-(?P<flag>s))\b(?:[ =](?P<value>(?:` + valueWords + `)\b|-?\d+(?:\.\d+)?\b|` + quoted + `))?` +
+	`|(?:^|[\s(])(?:--(?P<flag>[a-z]+(?:-[a-z]+)*)|-(?P<flag>s))\b(?:[ =](?P<value>(?:` + valueWords + `)\b|[a-z]+=[^\s;]+|-?\d+(?:\.\d+)?\b|` + quoted + `))?` +
 	`|<(?P<table>[a-z_]+)>|entr(?:y|ies) \((?P<row>\d+), (?P<column>\d+)\)|\bline (?P<line>\d+)(?:, column \d+)?`)
 
 // Reword puts a message in the caller's terms.

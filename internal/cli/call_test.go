@@ -110,6 +110,7 @@ func TestMessagesSpeakOfKeywords(t *testing.T) {
 		"add --missing-code=-999.5, or --skip 2.":                           "add missing_code=-999.5, or skip=2.",
 		`site " --keep" of a--keep.csv; --unknown`:                          `site " --keep" of a--keep.csv; --unknown`,
 		"<data>: line 3, column 2: entry (1, 2)":                            "data: row 2, column 1: entry [0, 1]",
+		"give --coordinates lon=u,lat=v":                                    `give coordinates="lon=u,lat=v"`,
 		"sites.csv: line 3, column 2":                                       "sites.csv: line 3, column 2",
 		"add\n  --layout long --site-column 'it'\\''s' --time-column 2\nIf": "add\n  layout=\"long\", site_column=\"it's\", time_column=\"2\"\nIf",
 	} {

@@ -96,6 +96,7 @@ func (s *Source) RandomAccess() (*io.SectionReader, error) {
 	if err != nil {
 		return nil, fmt.Errorf("no temporary file to hold the stream: %w", err)
 	}
+	_ = os.Remove(f.Name()) // where the system allows it, so that a kill leaves nothing
 	s.OnClose(func() {
 		_ = f.Close()
 		_ = os.Remove(f.Name())

@@ -5,8 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/stat"
-
 	"github.com/mesp-solver/mesp/internal/message"
 	"github.com/mesp-solver/mesp/internal/rules"
 )
@@ -25,17 +23,8 @@ func (s *series) doubts() map[int]string {
 	if s.Cols < leastSites {
 		return nil
 	}
-	levels, spreads := make([]float64, s.Cols), make([]float64, s.Cols)
-	var readings []float64
-	for j := range s.Cols {
-		readings = readings[:0]
-		for t := range s.Rows {
-			if v := s.At(t, j); !math.IsNaN(v) {
-				readings = append(readings, v)
-			}
-		}
-		levels[j], spreads[j] = stat.MeanStdDev(readings, nil)
-	}
+	moments := s.moments(true)
+	levels, spreads := moments.Means, moments.Scales
 	sortedLevels, sortedSpreads := slices.Sorted(slices.Values(levels)), slices.Sorted(slices.Values(spreads))
 	upper := 3 * (s.Cols - 1) / 4
 	spread, level := sortedSpreads[upper], sortedLevels[s.Cols/2]

@@ -10,7 +10,7 @@ import (
 // is the covariance of the deviations.
 type Moments struct{ Means, Scales []float64 }
 
-// moments passes over the gaps.
+// moments passes over the gaps. The scales are the standard deviations for a correlation, and otherwise 1.
 func (s *series) moments(correlation bool) *Moments {
 	m := &Moments{Means: make([]float64, s.Cols), Scales: make([]float64, s.Cols)}
 	readings := make([]float64, 0, s.Rows)

@@ -41,6 +41,9 @@ func supplyMatrix(path string, t *frame.Table, o Options) (*Matrix, error) {
 	if err := m.fillSupplied(t, o, &log); err != nil {
 		return nil, blame(path, err)
 	}
+	if o.computed() {
+		m.nameAfterRows(t)
+	}
 	m.Notes = log
 	return m, nil
 }
@@ -57,7 +60,9 @@ func (m *Matrix) fillSupplied(t *frame.Table, o Options, log *message.Notes) (er
 	case !t.Labelled():
 		defer m.forgetMadeUpNames()
 		return m.fill(t.Array(), o, log)
-	case o.holdsMatrix():
+	case o.computed() && t.Columns == nil:
+		return m.fill(t.Array(), o, log)
+	case !o.computed() && !o.Observations:
 		if m.Names, err = matrixNames(t); err != nil {
 			return err
 		}
@@ -74,6 +79,8 @@ func (m *Matrix) fillSupplied(t *frame.Table, o Options, log *message.Notes) (er
 	}
 	if t.Index != nil {
 		o.IndexColumn = table.Yes
+	} else if t.Plain {
+		o.IndexColumn = cmp.Or(o.IndexColumn, table.No)
 	}
 	d, err := t.Sheet()
 	if err != nil {
@@ -82,8 +89,13 @@ func (m *Matrix) fillSupplied(t *frame.Table, o Options, log *message.Notes) (er
 	return m.fill(d, o, log)
 }
 
-// holdsMatrix reports whether the file is the covariance itself.
-func (o Options) holdsMatrix() bool { return !o.computed() && !o.Observations }
+// nameAfterRows gives sites that have a row each, and no names yet, the labels of those rows.
+func (m *Matrix) nameAfterRows(t *frame.Table) {
+	labels := cmp.Or(t.Index, t.Incidental)
+	if labels != nil && m.Names == nil && len(labels.Text) == m.Order() && checkDistinct(labels.Text) == nil {
+		m.Names, m.sites.Names = labels.Text, labels.Text
+	}
+}
 
 // matrixNames returns the names of a labelled matrix. A first column of text holds the labels of the rows.
 func matrixNames(t *frame.Table) ([]string, error) {

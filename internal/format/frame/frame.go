@@ -24,6 +24,8 @@ type Table struct {
 	Columns []Column `json:"columns"` // nil if the columns have no names, and are all numeric
 	Index   *Column  `json:"index"`   // the labels of the rows, if they have any
 	Plain   bool     `json:"plain"`   // whether every column is of one kind, as in a matrix
+	// Incidental are labels of the rows that are no part of the table, such as the numbers that filtering leaves.
+	Incidental *Column `json:"incidental"`
 
 	numbers format.Array
 }
@@ -143,6 +145,9 @@ func (t *Table) record(columns []Column, i int) format.Record {
 				r.Cells[j] = truthText(v != 0)
 			}
 		}
+	}
+	if len(r.Filled()) == 0 { // a sheet would pass over the row, and shift those below
+		r.Cells[0] = "NaN"
 	}
 	return r
 }

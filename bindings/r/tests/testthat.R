@@ -1,0 +1,4 @@
+library(testthat)
+library(mesp)
+
+test_check("mesp")
