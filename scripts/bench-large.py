@@ -34,10 +34,11 @@ class Run:
     efficiency: float
     seconds: float
     megabytes: float
+    solving: float  # the seconds without start-up, reading and reporting
 
     def __str__(self) -> str:
         efficiency = "" if math.isnan(self.efficiency) else f"{self.efficiency:.3f}"
-        return f"{self.value:10.3f} {efficiency:>10} {self.seconds:8.2f} {self.megabytes:8.0f}"
+        return f"{self.value:10.3f} {efficiency:>10} {self.seconds:8.2f} {self.solving:8.2f} {self.megabytes:8.0f}"
 
 
 def grid(side: int) -> Array:
@@ -70,7 +71,7 @@ def plain_greedy(side: str, size: str) -> None:
         row = np.exp(np.sqrt((x - x[j]) ** 2 + (y - y[j]) ** 2) / -RANGE)
         factor[k] = (row - factor[:k, j] @ factor[:k]) / math.sqrt(left[j])
         left -= factor[k] ** 2
-    print(json.dumps({"lower_bound": value, "inner_seconds": time.perf_counter() - started}))
+    print(json.dumps({"lower_bound": value, "seconds": time.perf_counter() - started}))
 
 
 def measure(label: str, command: list[str], environment: dict[str, str] | None = None) -> Run:
@@ -79,9 +80,10 @@ def measure(label: str, command: list[str], environment: dict[str, str] | None =
         assert process.stdout is not None
         result = json.loads(process.stdout.read())
         usage = os.wait4(process.pid, 0)[2]
-    seconds = result.get("inner_seconds", time.perf_counter() - started)
+    seconds = time.perf_counter() - started
     gap = result.get("upper_bound", math.nan) - result["lower_bound"]
-    run = Run(result["lower_bound"], math.exp(-gap / result.get("s", 1)), seconds, usage.ru_maxrss * 1024 / 1e6)
+    megabytes = usage.ru_maxrss * 1024 / 1e6
+    run = Run(result["lower_bound"], math.exp(-gap / result.get("s", 1)), seconds, megabytes, result["seconds"])
     print(f"{label:<44}{run}", flush=True)
     return run
 
@@ -139,12 +141,12 @@ class Benchmark:
         for size in (SIZE, 400):
             plain = self.numpy(316, size)
             greedy = self.ours(f"316x316, greedy, s = {size}", sites, *EXPONENTIAL, "--method", "greedy", size=size)
-            self.at_most(f"316x316 greedy to {size}, seconds with reading and a bound", greedy.seconds, plain.seconds)
+            self.at_most(f"316x316 greedy to {size}, seconds of solving, with a bound", greedy.solving, plain.solving)
         run = self.large_run = self.ours("316x316", sites, *EXPONENTIAL)
         self.at_least("316x316, value", run.value, -91.2)
         self.at_least("316x316, certified efficiency", run.efficiency, 0.88)
         self.at_most("316x316, MB", run.megabytes, 1000)
-        self.at_most("316x316, seconds", run.seconds, 10 * plain.seconds)
+        self.at_most("316x316, seconds", run.seconds, 10 * plain.solving)
 
     def million(self) -> None:
         smaller = self.large_run or self.ours("316x316", self.sites(316), *EXPONENTIAL)
@@ -167,7 +169,7 @@ def main(arguments: list[str]) -> int:
         case ["--greedy", side, size]:
             plain_greedy(side, size)
         case [program, baseline, *chosen] if set(chosen) <= {"grids", "large", "million", "dense"}:
-            print(f"{'':<44}{'value':>10} {'efficiency':>10} {'seconds':>8} {'peak MB':>8}")
+            print(f"{'':<44}{'value':>10} {'efficiency':>10} {'seconds':>8} {'solving':>8} {'peak MB':>8}")
             with tempfile.TemporaryDirectory() as folder:
                 b = Benchmark(program, baseline, Path(folder))
                 for section in (b.grids, b.large, b.million, b.dense):

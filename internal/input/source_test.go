@@ -37,6 +37,8 @@ func TestFeaturesInEveryForm(t *testing.T) {
 		{"1,2\n3,4\n0.5,0\n", "", features},
 		{"p q\n1 2\n3 4\n0.5 0\n", "", features},
 		{"run;p;q\na;1;2\nb;3;4\nc;0,5;0\n", "a|b|c", features},
+		{"run,p,q\na,1,2\nb,3,4\nTotal,0.5,0\n", "a|b|Total", features},
+		{"run,p,q\na,1,2\nb,3,4\nc,0.5,0\nTotal,4.5,6\n", "a|b|c", features},
 		{"a,1,2\nb,3,4\nc,0.5,0\n", "a|b|c", features},
 		{",0,1\n0,1,2\n1,3,4\n2,0.5,0\n", "", features},
 		{"\"\",\"V1\",\"V2\"\n\"1\",1,2\n\"2\",3,4\n\"3\",0.5,0\n", "", features},

@@ -8,6 +8,8 @@ import (
 	"strconv"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/mesp-solver/mesp/internal/format"
 	"github.com/mesp-solver/mesp/internal/message"
 	"github.com/mesp-solver/mesp/internal/rules"
@@ -30,6 +32,7 @@ func ReadFeatures(sheet *format.Sheet, o Options, log *message.Notes) (*format.A
 	if err != nil {
 		return nil, nil, err
 	}
+	dropSummaryRows(columns, log)
 	s := rules.NewSites(len(columns[0].Text), nil)
 	key, err := featureNames(s, columns, ignored, o)
 	if err != nil {
@@ -58,6 +61,30 @@ func ReadFeatures(sheet *format.Sheet, o Options, log *message.Notes) (*format.A
 		log.Addf("the features are %s; --ignore-columns leaves some out", message.QuoteAll(names))
 	}
 	return a, s, DescribeSites(s, withoutKey(columns, key), o, log)
+}
+
+// dropSummaryRows removes the rows at the end that are labelled like "Total", if a column's sum or mean
+// bears that out.
+func dropSummaryRows(columns []rules.Column, log *message.Notes) {
+	const rounded = 5e-3 // a summary may be shown with fewer digits
+	labels := columns[0].Text
+	sites := len(labels)
+	for sites > 0 && math.IsNaN(columns[0].Numbers[sites-1]) && isSummaryHeading(labels[sites-1]) {
+		sites--
+	}
+	summarises := func(c rules.Column) bool {
+		sum := floats.Sum(c.Numbers[:sites])
+		return slices.ContainsFunc(c.Numbers[sites:], func(v float64) bool {
+			return min(math.Abs(v-sum), math.Abs(v*float64(sites)-sum)) < rounded*math.Abs(sum)
+		})
+	}
+	if sites < 2 || sites == len(labels) || !slices.ContainsFunc(columns, summarises) {
+		return
+	}
+	log.Add("passed over the summary at the end: " + message.QuoteAll(labels[sites:]))
+	for j := range columns {
+		columns[j].Text, columns[j].Numbers = columns[j].Text[:sites], columns[j].Numbers[:sites]
+	}
 }
 
 // supplyHeader gives a table that has no header one that numbers its columns. It reports whether the

@@ -52,6 +52,7 @@ func ReadCandidates(sheet *format.Sheet, o Options, log *message.Notes) (*rules.
 	if err != nil {
 		return nil, err
 	}
+	dropSummaryRows(columns, log)
 	s := rules.NewSites(len(columns[0].Text), nil)
 	key, err := takeNames(s, columns, nil)
 	if err != nil {
