@@ -6,7 +6,7 @@ BASELINE ?= build/a9864ed/mesp-ipopt
 
 SOURCES = go.mod go.sum $(shell find . -name '*.go' ! -name '*_test.go' -o -name '*.[ch]' -o -path './internal/*.html')
 
-.PHONY: native pure test test-pure lint published bench-large install uninstall deb wheel r-package data paper clean help go libraries
+.PHONY: native pure test test-pure lint published bench-criteria bench-large install uninstall deb wheel r-package data paper clean help go libraries
 .NOTPARALLEL:
 
 native: libraries ## build ./mesp-ipopt on Ipopt and OpenBLAS, installing them if they are missing
@@ -32,6 +32,10 @@ bench-large: native $(BASELINE) ## measure designs on large grids against their 
 
 build/a9864ed/mesp-ipopt:
 	mkdir -p $(@D) && git archive a9864ed | tar -x -C $(@D) && $(MAKE) -C $(@D) native
+# PART is a regular expression over information, targets, known, designs, quadratic and rows, with a second one
+# after a slash: PART='designs/normal_50'. MESP_NODE_LIMIT=N replaces the time limits.
+bench-criteria: libraries ## measure the other criteria against their targets (up to 30 minutes; PART= picks some)
+	scripts/go-native.sh test -timeout 0 -run '^$$' -benchtime 1x -bench 'Criteria/$(PART)' .
 
 # An up-to-date program is installed as it is, so `make pure install` installs the pure build
 # and `sudo make install` needs no Go.
@@ -60,7 +64,7 @@ clean: ## remove the program and build/; data/ and results/ stay
 	rm -rf mesp-ipopt mesp-ipopt.exe build
 
 help: ## list the targets
-	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  %-10s %s\n", $$1, $$2 }' Makefile
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  %-15s %s\n", $$1, $$2 }' Makefile
 
 mesp-ipopt: $(SOURCES)
 	@$(MAKE) --no-print-directory native

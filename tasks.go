@@ -52,7 +52,7 @@ func (p *Problem) checkedTasks(names []string, defaults bound.Kinds, gamma float
 	}
 	list, err := p.tasks(names, gamma, alpha, 0)
 	at := slices.IndexFunc(list, func(t bound.Task) bool { return t.Mix.Complementary() })
-	if at >= 0 && p.Criterion() == CriterionEntropy && !survey.Beyond(p.in, p.N()) && p.in.Singular() {
+	if at >= 0 && !survey.Beyond(p.in, p.N()) && p.in.Singular() {
 		return nil, inputErrorf("%s: %v", list[at].Mix, bound.ErrSingular)
 	}
 	return list, err

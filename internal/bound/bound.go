@@ -26,7 +26,6 @@ var Table = []*Kind{
 	natural,
 	designAugFact,
 	designAugFactComplement,
-	designLinxDouble,
 }
 
 // Objective is the form of function that a bound relaxes.

@@ -26,7 +26,9 @@ var augFactSum = &Kind{
 
 type sumModel struct {
 	*relaxations.Information
-	start *Start
+	start  *Start
+	mirror mirror
+	y      []float64
 }
 
 // retreat is the share of a smallest eigenvalue that is given up, so that it holds for the checker's
@@ -35,14 +37,29 @@ func retreat(start *Start) float64 { return 1e-7 + 2*start.Rounding }
 
 func (m *sumModel) Prepare(start *Start) (nlp.Function, error) {
 	m.start = start
-	m.Reset([2]lapack.Matrix{start.C, start.Second}, start.Scales, start.S, retreat(start))
-	return m.Information, nil
+	matrices := [2]lapack.Matrix{start.C, start.Second}
+	if !start.LeftOut {
+		m.Reset(matrices, start.Scales, start.S, retreat(start))
+		return m.Information, nil
+	}
+	m.Reset(matrices, start.Scales, start.N()-start.S, retreat(start))
+	m.mirror.reset(m.Information, start.N(), 0, 0)
+	return &m.mirror, nil
+}
+
+// inner returns the point of the inner model.
+func (m *sumModel) inner(x []float64) []float64 {
+	if !m.start.LeftOut {
+		return x
+	}
+	m.y = opposite(m.y, x)
+	return m.y
 }
 
 func (*sumModel) Remember(_, _ []float64) Memory { return Memory{} }
 
 func (m *sumModel) Priorities(dst, x []float64) []float64 {
-	for j, x := range x {
+	for j, x := range m.inner(x) {
 		dst = append(dst, factPriority(x, m.start.C.At(j, j)*m.start.Second.At(j, j)))
 	}
 	return dst
@@ -50,7 +67,7 @@ func (m *sumModel) Priorities(dst, x []float64) []float64 {
 
 func (m *sumModel) AppendPieces(dst []proof.Piece, weight float64, x, _ []float64) []proof.Piece {
 	scales, shift := m.Scaling()
-	piece := proof.Piece{Model: proof.ScaledFact, Weight: weight, Shift: shift, X: slices.Clone(x)}
+	piece := proof.Piece{Model: proof.ScaledFact, Weight: weight, Shift: shift, X: slices.Clone(m.inner(x))}
 	piece.Scale = slices.Concat(scales[0], scales[1])
 	return append(dst, piece)
 }

@@ -1,6 +1,7 @@
 package bound
 
 import (
+	"errors"
 	"math"
 	"slices"
 
@@ -22,15 +23,16 @@ import (
 var (
 	designAugFact           = leftOut("aug-fact", augFactComplement)
 	designAugFactComplement = leftOut("aug-fact-comp", augFact)
-	designLinxDouble        = leftOut("linx-double", linxDouble)
 )
+
+// invertibleRidge gives K an inverse where the prior has none. It loosens a bound by about 1e-5.
+const invertibleRidge = 1e-7
 
 func leftOut(name string, inner *Kind) *Kind {
 	return &Kind{
 		Name: name, Objective: Design, Cost: max(Dense, inner.Cost), Handicap: inner.Handicap,
-		Complementary: inner.Complementary, Interior: inner.Interior,
 		New: func(c Config) Model {
-			return &leftOutModel{k: c.Kernels, inner: inner.New(c), whole: relaxations.NewNatural(c.Kernels)}
+			return &leftOutModel{k: c.Kernels, inner: inner.New(c), direct: inner.Complementary, whole: relaxations.NewNatural(c.Kernels)}
 		},
 	}
 }
@@ -38,6 +40,8 @@ func leftOut(name string, inner *Kind) *Kind {
 type leftOutModel struct {
 	k       *lapack.Kernels
 	inner   Model
+	direct  bool // the inner model inverts K
+	sharp   bool
 	whole   *relaxations.Natural
 	reduced instance.Reduced
 	start   Start
@@ -48,6 +52,7 @@ type leftOutModel struct {
 
 func (m *leftOutModel) Prepare(start *Start) (nlp.Function, error) {
 	n, r := start.N(), &m.reduced
+	m.sharp = start.Sharp
 	if n > instance.LargeOrder {
 		return nil, instance.Errorf("with %d rows left, only the natural bound is affordable", n)
 	}
@@ -60,37 +65,50 @@ func (m *leftOutModel) Prepare(start *Start) (nlp.Function, error) {
 	if math.IsInf(logDet, -1) {
 		return nil, nlp.ErrUndefined
 	}
-	// The ridge keeps K above the true matrix, and above the checker's.
-	ridge := 2*m.whole.Rounding() + 16*float64(n)*lapack.Roundoff
 	r.S, r.Sites, r.C, r.Magnitude = n-start.S, start.Sites, m.whole.Products(nil), lapack.Grow(r.Magnitude, n)
 	r.C.Mirror()
 	floats.Scale(-1, r.C.Data)
+	// The ridge keeps K above the true matrix.
+	rounding := 2*m.whole.Rounding() + 16*float64(n)*lapack.Roundoff
 	for j := range n {
-		r.C.Add(j, j, 1+ridge)
-		r.Magnitude[j] = ridge / (32 * lapack.Roundoff) // schurNoise is then twice the ridge
+		r.C.Add(j, j, 1)
+		r.Magnitude[j] = rounding / (32 * lapack.Roundoff) // schurNoise is then twice the rounding
 	}
-	m.start.begin(m.k, r, Task{Warm: start.warm, Settings: nlp.Settings{Sharp: start.Sharp}})
-	m.start.Memory = start.Memory
-	f, err := m.inner.Prepare(&m.start)
+	m.ridge = 0
+	f, err := m.raise(rounding)
+	if errors.Is(err, ErrSingular) {
+		f, err = m.raise(invertibleRidge)
+	}
 	if err != nil {
 		return nil, err
 	}
-	m.ridge = ridge
-	m.mirror.reset(f, r.C, logDet, float64(start.Prior.Rows+2)*ridge+8*lapack.Roundoff*math.Abs(logDet))
-	if saddle, ok := f.(nlp.Saddle); ok {
-		return mirrorSaddle{mirror: &m.mirror, saddle: saddle}, nil
-	}
+	m.mirror.cancelled = r.C
+	m.mirror.reset(f, n, logDet, float64(start.Prior.Rows+2)*rounding+8*lapack.Roundoff*math.Abs(logDet))
 	return &m.mirror, nil
 }
 
-func (m *leftOutModel) Remember(x, parameters []float64) Memory {
-	m.y = opposite(m.y, x)
-	return m.inner.Remember(m.y, parameters)
+// raise adds to the diagonal of K, and prepares the inner model.
+func (m *leftOutModel) raise(by float64) (nlp.Function, error) {
+	m.ridge += by
+	for j := range m.reduced.N() {
+		m.reduced.C.Add(j, j, by)
+	}
+	m.start.begin(m.k, &m.reduced, Task{Warm: noWarm, Settings: nlp.Settings{Sharp: m.sharp}})
+	return m.inner.Prepare(&m.start)
 }
 
+func (*leftOutModel) Remember(_, _ []float64) Memory { return Memory{} }
+
+// Priorities favours, for the bound on the rows that are chosen, those of high leverage that are nearly in.
 func (m *leftOutModel) Priorities(dst, x []float64) []float64 {
-	m.y = opposite(m.y, x)
-	return m.inner.Priorities(dst, m.y)
+	if !m.direct {
+		m.y = opposite(m.y, x)
+		return m.inner.Priorities(dst, m.y)
+	}
+	for j, x := range x {
+		dst = append(dst, x*x*math.Sqrt(math.Sqrt(1+1e-9-x))*(1-m.reduced.C.At(j, j)))
+	}
+	return dst
 }
 
 func (m *leftOutModel) AppendPieces(dst []proof.Piece, weight float64, x, parameters []float64) []proof.Piece {
@@ -100,69 +118,3 @@ func (m *leftOutModel) AppendPieces(dst []proof.Piece, weight float64, x, parame
 	last.Scale = append(slices.Clip(last.Scale), m.ridge) // the same matrix gives the checker the same cut
 	return dst
 }
-
-// opposite returns e − x, in the storage of dst.
-func opposite(dst, x []float64) []float64 {
-	dst = lapack.Grow(dst, len(x))
-	for j, v := range x {
-		dst[j] = 1 - v
-	}
-	return dst
-}
-
-// mirror is the function offset + f(e − x), where f is a bound on K.
-type mirror struct {
-	f                 nlp.Function
-	k                 lapack.Matrix
-	offset, allowance float64
-	all               []int
-	y, g              []float64
-}
-
-func (m *mirror) reset(f nlp.Function, k lapack.Matrix, offset, allowance float64) {
-	n := k.Rows
-	m.f, m.k, m.offset, m.allowance = f, k, offset, allowance
-	m.g, m.all = lapack.Grow(m.g, n), slices.Grow(m.all[:0], n)
-	for j := range n {
-		m.all = append(m.all, j)
-	}
-}
-
-func (m *mirror) Eval(x []float64, tol float64) float64 {
-	m.y = opposite(m.y, x)
-	return m.offset + m.f.Eval(m.y, tol)
-}
-
-// Gradient asks for all sites, since set need not hold the support of e − x.
-func (m *mirror) Gradient(set []int, g []float64) {
-	m.f.Gradient(m.all, m.g)
-	for k, j := range set {
-		g[k] = -m.g[j]
-	}
-}
-
-func (m *mirror) Hessian(set []int, weight float64, h lapack.Matrix) { m.f.Hessian(set, weight, h) }
-
-func (m *mirror) Cut(sharp bool, slope []float64) (constant, allowance float64) {
-	constant, allowance = m.f.Cut(sharp, slope)
-	// The model allows for errors relative to K's diagonal, which is what cancellation has left of 1.
-	cancellation := 0.0
-	for j, y := range m.y {
-		cancellation += y / m.k.At(j, j)
-	}
-	allowance *= max(1, cancellation/floats.Sum(m.y))
-	allowance += m.allowance + float64(len(slope))*lapack.Roundoff*floats.Norm(slope, 1)
-	constant += m.offset + floats.Sum(slope)
-	floats.Scale(-1, slope)
-	return constant, allowance
-}
-
-// mirrorSaddle is the mirror of an nlp.Saddle.
-type mirrorSaddle struct {
-	*mirror
-	saddle nlp.Saddle
-}
-
-func (m mirrorSaddle) Anchor(gap float64) float64         { return m.offset + m.saddle.Anchor(gap) }
-func (m mirrorSaddle) Parameters(dst []float64) []float64 { return m.saddle.Parameters(dst) }
-func (m mirrorSaddle) Interior() bool                     { return m.saddle.Interior() }

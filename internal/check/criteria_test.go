@@ -75,7 +75,7 @@ func inventPiece(rng *rand.Rand, model proof.Model, free int) *proof.Piece {
 	for range scales {
 		p.Scale = append(p.Scale, math.Pow(10, -3*rng.Float64()))
 	}
-	if model == proof.Fact || model == proof.Complement || model == proof.Linx {
+	if model == proof.Fact || model == proof.Complement {
 		p.Scale = append(p.Scale, 1e-12*rng.NormFloat64()) // the ridge
 	}
 	if rng.IntN(3) == 0 {
@@ -98,7 +98,7 @@ func awkwardGoal(rng *rand.Rand, seed int) (goal, []proof.Model) {
 		return targetsOn(c, 1+rng.IntN(2)), []proof.Model{proof.Diagonal, proof.Remote}
 	}
 	x := testkit.Design(rng, seed/3, n, 1+rng.IntN(4))
-	return designOn(x, testkit.Prior(rng, seed/15, x)), []proof.Model{proof.Diagonal, proof.Natural, proof.Fact, proof.Complement, proof.Linx}
+	return designOn(x, testkit.Prior(rng, seed/15, x)), []proof.Model{proof.Diagonal, proof.Natural, proof.Fact, proof.Complement}
 }
 
 func TestCriteriaEncloseValuesAndAnyCutHolds(t *testing.T) {
@@ -108,7 +108,7 @@ func TestCriteriaEncloseValuesAndAnyCutHolds(t *testing.T) {
 	for seed := range 300 {
 		rng := testkit.Rand(seed)
 		g, models := awkwardGoal(rng, seed)
-		if g.Prepare(&proof.Header{Fixed: g.fixed, Ridge: 1e-13}) != nil {
+		if g.Prepare(&proof.Header{S: 1 + rng.IntN(6), Fixed: g.fixed, Ridge: 1e-13}) != nil {
 			continue
 		}
 		b, ones := g.NewBounder(), rng.IntN(3)
@@ -146,7 +146,7 @@ func TestCriteriaEncloseValuesAndAnyCutHolds(t *testing.T) {
 			}
 		}
 	}
-	require.Len(t, evaluated, 7)
+	require.Len(t, evaluated, 6)
 	for model, count := range evaluated {
 		require.Greater(t, count, 50, "model %d", model)
 	}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/mesp-solver/mesp/internal/check/rigor"
 	"github.com/mesp-solver/mesp/internal/proof"
 )
 
@@ -36,4 +37,15 @@ func InBox(x []float64, n int) bool {
 		}
 	}
 	return len(x) == n
+}
+
+// Mirrored turns a cut on the sites that a choice leaves out into one on those that it takes. It overwrites the slope.
+func (c Cut) Mirrored() Cut {
+	var sum rigor.Sum
+	sum.Add(c.Constant)
+	for j, v := range c.Slope {
+		sum.Add(v)
+		c.Slope[j] = -v
+	}
+	return Cut{Constant: sum.Up(), Slope: c.Slope}
 }

@@ -42,21 +42,6 @@ func (h *Rambler) Improve(ctx context.Context, start []int, patience int) {
 	}
 }
 
-// record notes a subset that the walk has reached, and moves the penalty.
-func (w *walk) record(value, violation float64) {
-	if violation < w.nearest-rowNoise || violation == 0 && w.nearest > 0 {
-		w.nearest, w.lastGain = violation, w.step
-	}
-	if violation > 0 {
-		w.penalty = min(1e6, w.penalty*1.4)
-		return
-	}
-	w.penalty = max(1e-3, w.penalty/1.3)
-	if value > w.best+100*improvement {
-		w.best, w.lastGain = value, w.step
-	}
-}
-
 // bestSwap is as for Searcher.
 func (h *Rambler) bestSwap(w *walk, value, violation float64) (slot, site int, ratio float64) {
 	record := math.Exp(w.best + 100*improvement - value)

@@ -39,7 +39,10 @@ func (h *Searcher) Improve(ctx context.Context, start []int, patience int) {
 	clear(h.until)
 	for h.recount(); ctx.Err() == nil; w.step++ {
 		violation := h.rows.violation()
-		h.note(&w, violation)
+		w.record(t.logDet, violation)
+		if violation == 0 {
+			h.offer(t.subset, t.logDet)
+		}
 		limit := patience
 		if w.nearest > 0 {
 			limit = max(patience, 40)
@@ -67,9 +70,8 @@ func (h *Searcher) recount() {
 	}
 }
 
-// note records the current subset and moves the penalty.
-func (h *Searcher) note(w *walk, violation float64) {
-	t := &h.tableau
+// record notes a subset that the walk has reached, and moves the penalty.
+func (w *walk) record(value, violation float64) {
 	if violation < w.nearest-rowNoise || violation == 0 && w.nearest > 0 {
 		w.nearest, w.lastGain = violation, w.step
 	}
@@ -78,9 +80,8 @@ func (h *Searcher) note(w *walk, violation float64) {
 		return
 	}
 	w.penalty = max(1e-3, w.penalty/1.3)
-	h.offer(t.subset, t.logDet)
-	if t.logDet > w.best+100*improvement {
-		w.best, w.lastGain = t.logDet, w.step
+	if value > w.best+100*improvement {
+		w.best, w.lastGain = value, w.step
 	}
 }
 

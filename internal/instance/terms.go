@@ -6,6 +6,8 @@ import "github.com/mesp-solver/mesp/lapack"
 type Terms struct {
 	// Second is the matrix of a second log-determinant, which is added or taken away.
 	Second lapack.Matrix
+	// LeftOut says that the two matrices and the offset value a choice by the sites that it leaves out.
+	LeftOut bool
 	// Scales holds, for C and for Second, a diagonal scaling that suits their bounds.
 	Scales [2][]float64
 	// Rounding estimates the relative error in the eigenvalues of C and Second.

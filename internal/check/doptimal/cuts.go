@@ -73,7 +73,7 @@ func (b *bounder) Cut(p *proof.Piece) (check.Cut, error) {
 		constant = b.hadamard()
 	case proof.Natural:
 		constant, err = b.natural(p.X)
-	case proof.Fact, proof.Complement, proof.Linx:
+	case proof.Fact, proof.Complement:
 		constant, err = b.leftOut(p)
 	default:
 		err = check.ErrModel
@@ -187,11 +187,9 @@ func (b *bounder) leftOut(p *proof.Piece) (float64, error) {
 	logMu := rigor.Log(mu, 0)
 	sum.Add(changeOfTerms(&b.z))
 	sum.Add(max(rigor.MulUp(float64(m-out), logMu.Low), rigor.MulUp(float64(m-out), logMu.High)))
+	cut = cut.Mirrored()
 	sum.Add(cut.Constant)
-	for j, v := range cut.Slope {
-		sum.Add(v)
-		b.slope[j] = -v
-	}
+	copy(b.slope, cut.Slope)
 	return sum.Up(), nil
 }
 

@@ -19,6 +19,9 @@ type Criterion struct {
 	inverse dense.Matrix // C⁻¹ ⪯ e^perSite·inverse
 	perSite float64
 	whole   rigor.Interval // ldet C, as given
+	// leftOut says that the pieces are about the sites that a subset leaves out, which have the same value. That
+	// is so if more than half of the root's free sites are to be chosen.
+	leftOut bool
 }
 
 // New returns the criterion on c.
@@ -28,7 +31,12 @@ func New(c check.Matrix) *Criterion { return &Criterion{Matrix: regular.New(c)} 
 func (*Criterion) Name() string { return proof.Information }
 
 // Prepare implements check.Criterion. If C ⪰ RᵀR and ‖RZ − I‖ ≤ η < 1, then C⁻¹ ⪯ ZZᵀ/(1 − η)².
-func (c *Criterion) Prepare(*proof.Header) error {
+func (c *Criterion) Prepare(h *proof.Header) error {
+	balance := 2 * h.S // ends as twice the sites to choose, less the free ones
+	for _, state := range h.Fixed {
+		balance -= 1 + int(state)
+	}
+	c.leftOut = balance > 0
 	if err := c.Matrix.Prepare(); err != nil {
 		return err
 	}
@@ -68,20 +76,28 @@ type term struct {
 
 // Value is ldet C[S,S] + ldet C[S̄,S̄] − ldet C, by Jacobi's identity.
 func (b *bounder) Value(subset []int, _ float64) rigor.Interval {
-	rest := slices.DeleteFunc(slices.Clone(b.All), func(j int) bool {
-		_, chosen := slices.BinarySearch(subset, j)
-		return chosen
+	return regular.Mutual(b.valuer.LogDet(b.Matrix, subset), b.valuer.LogDet(b.Matrix, without(b.All, subset)), b.whole)
+}
+
+// without returns the sites that are not in a rising list.
+func without(sites, list []int) []int {
+	return slices.DeleteFunc(slices.Clone(sites), func(j int) bool {
+		_, listed := slices.BinarySearch(list, j)
+		return listed
 	})
-	return regular.Mutual(b.valuer.LogDet(b.Matrix, subset), b.valuer.LogDet(b.Matrix, rest), b.whole)
 }
 
 func (b *bounder) Restrict(v *check.View, effort check.Effort) error {
 	if v.Narrowed && effort == b.effort && len(v.Free) == b.terms[0].m.Rows {
 		return nil
 	}
-	k := len(v.Ones)
-	b.order, b.need, b.effort = append(append(b.order[:0], v.Ones...), v.Free...), v.Need, effort
-	b.offset = rigor.MulUp(float64(k+v.Need), b.perSite)
+	given, need := v.Ones, v.Need
+	if b.leftOut {
+		given, need = without(without(b.All, v.Ones), v.Free), len(v.Free)-v.Need
+	}
+	k := len(given)
+	b.order, b.need, b.effort = append(append(b.order[:0], given...), v.Free...), need, effort
+	b.offset = rigor.MulUp(float64(k+need), b.perSite)
 	for i, whole := range [...]*dense.Matrix{&b.Scaled, &b.inverse} {
 		t := &b.terms[i]
 		t.storage.Principal(whole, b.order)
@@ -108,6 +124,9 @@ func (b *bounder) Cut(p *proof.Piece) (check.Cut, error) {
 		first.Slope[j] = rigor.AddUp(first.Slope[j], v)
 	}
 	first.Constant = rigor.AddUp(b.offset, rigor.AddUp(first.Constant, second.Constant))
+	if b.leftOut {
+		return first.Mirrored(), nil
+	}
 	return first, nil
 }
 

@@ -86,25 +86,8 @@ func (m *Information) NewExplorer(c criterion.Config) criterion.Explorer { retur
 
 func (m *Information) newSolver(c criterion.Config) *shared.Solver {
 	k := c.Engine.Kernels
-	f := &form{Pair: m.pair(k), scales: m.scales}
-	return shared.NewSolver(m, c, f, heuristic.NewRambler(heuristic.NewPair(k, false), 1, c.Pool, c.Seed))
-}
-
-// form adds the scalings to each restriction.
-type form struct {
-	*shared.Pair
-	scales func() [2][]float64
-}
-
-func (f *form) Restrict(fixed []int8) (*instance.Reduced, bool) {
-	r, ok := f.Pair.Restrict(fixed)
-	for i, scale := range f.scales() {
-		r.Scales[i] = r.Scales[i][:0]
-		for _, j := range r.Sites {
-			r.Scales[i] = append(r.Scales[i], scale[j])
-		}
-	}
-	return r, ok
+	f := m.newForm(k, m.in, m.scales)
+	return shared.NewSolver(m, c, f, heuristic.NewRambler(&landscape{Pair: heuristic.NewPair(k, false), form: f, direct: m.pair(k)}, 1, c.Pool, c.Seed))
 }
 
 func (m *Information) pair(k *lapack.Kernels) *shared.Pair {

@@ -35,17 +35,16 @@ func (m *Information) findScales() (scales [2][]float64) {
 		return scales
 	}
 	k := lapack.Default()
-	pair := m.pair(k)
-	pair.In = m.in.WithoutFirstRows(len(m.in.B))
-	r, ok := pair.Restrict(m.in.Fixed)
+	r, ok := m.newForm(k, m.in.WithoutFirstRows(len(m.in.B)), func() [2][]float64 { return scales }).Restrict(m.in.Fixed)
+	if r.LeftOut {
+		r.S = r.N() - r.S
+	}
 	if !ok || r.S <= 1 || r.S >= r.N() {
 		return scales
 	}
-	var y []float64
-	for _, scale := range scales {
-		for _, j := range r.Sites {
-			y = append(y, 2*math.Log(scale[j]))
-		}
+	y := slices.Concat(r.Scales[0], r.Scales[1])
+	for a, d := range y {
+		y[a] = 2 * math.Log(d)
 	}
 	for a, v := range newScaler(k, r).minimise(y) {
 		scales[a/r.N()][r.Sites[a%r.N()]] = math.Exp(v / 2)

@@ -109,13 +109,18 @@ type Pair struct {
 
 // Restrict implements Form.
 func (p *Pair) Restrict(fixed []int8) (*instance.Reduced, bool) {
+	p.In.Restrict(fixed, &p.Reduced)
+	return &p.Reduced, p.Condition(p.Reduced.Ones)
+}
+
+// Condition sets the matrices and the offset of Reduced: those of its sites, given some others.
+func (p *Pair) Condition(given []int) bool {
 	r := &p.Reduced
-	p.In.Restrict(fixed, r)
-	first, ok := p.conditioner.Condition(p.Kernels, &r.C, p.First, r.Ones, r.Sites)
-	second, both := p.conditioner.Condition(p.Kernels, &r.Second, p.Second, r.Ones, r.Sites)
+	first, ok := p.conditioner.Condition(p.Kernels, &r.C, p.First, given, r.Sites)
+	second, both := p.conditioner.Condition(p.Kernels, &r.Second, p.Second, given, r.Sites)
 	r.Offset, r.Rounding = first+p.Sign*second, p.Rounding
 	r.OffsetError = p.Rounding + 16*lapack.Roundoff*(math.Abs(first)+math.Abs(second))
-	return r, ok && both
+	return ok && both
 }
 
 // Diagonal implements Form. A sum obeys Hadamard's inequality, and a difference does not.
