@@ -74,8 +74,8 @@ check_r() {
 }
 
 check_octave() {
-	example matlab docs/calling.md >example.m
-	PATH=$work/r-library/mesp/bin:$PATH octave-cli --no-init-file --no-history --quiet example.m | grep -x optimal ||
+	example matlab docs/calling.md >calling.m
+	PATH=$work/r-library/mesp/bin:$PATH octave-cli --no-init-file --no-history --quiet calling.m | grep -x optimal ||
 		fail "the MATLAB example"
 }
 

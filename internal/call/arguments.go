@@ -170,8 +170,11 @@ func listItems(value json.RawMessage) (items []json.RawMessage, err error) {
 		return items, nil
 	}
 	var pairs map[string]json.RawMessage
-	if json.Unmarshal(value, &pairs) != nil {
+	if value[0] != '{' {
 		return []json.RawMessage{value}, nil
+	}
+	if err := json.Unmarshal(value, &pairs); err != nil {
+		return nil, err
 	}
 	for _, name := range slices.Sorted(maps.Keys(pairs)) {
 		text, _, err := scalarText(pairs[name])
