@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/mesp-solver/mesp/internal/testkit"
@@ -14,10 +15,14 @@ import (
 
 // eachKernel runs a test with the portable kernels, and with the processor's if it has them.
 func eachKernel(t *testing.T, test func(*testing.T)) {
+	defer func(was, wasWide bool) { vectorised, wide = was, wasWide }(vectorised, wide)
+	if wide {
+		t.Run("wide", test)
+	}
+	wide = false
 	if vectorised {
 		t.Run("vector", test)
 	}
-	defer func(was bool) { vectorised = was }(vectorised)
 	vectorised = false
 	t.Run("portable", test)
 }
@@ -67,6 +72,28 @@ func TestKernelsAreExactOnWholeNumbersAndStayInBounds(t *testing.T) {
 			require.Equal(t, sums, plain)
 			require.Equal(t, sums, compensated)
 			require.Equal(t, outer, b)
+			require.Equal(t, floats.Dot(y[:n], y[1:n+1]), Dot(y[:n], y[1:]))
+		}
+	})
+}
+
+func TestSortingKeepsEachTagWithItsValue(t *testing.T) {
+	eachKernel(t, func(t *testing.T) {
+		rng := testkit.Rand(2)
+		var sorter Sorter
+		for n := range mostRanked + 3 {
+			given, tags := make([]float64, n), make([]int32, n)
+			for k := range given {
+				given[k], tags[k] = float64(rng.IntN(9)-2)*(1+0x1p-52*float64(rng.IntN(200))), int32(k)
+			}
+			values, all := slices.Clone(given), slices.Clone(tags)
+			sorter.Falling(values, tags)
+			for k, tag := range tags {
+				require.Equal(t, given[tag], values[k])
+				require.LessOrEqual(t, values[k], values[max(0, k-1)])
+			}
+			slices.Sort(tags)
+			require.Equal(t, all, tags)
 		}
 	})
 }

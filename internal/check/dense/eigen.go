@@ -7,8 +7,10 @@ import (
 )
 
 const (
-	// negligible is the entry beside the diagonal, relative to the largest entry, that counts as zero.
-	negligible = 0x1p-57
+	// negligible is the entry beside the diagonal, relative to the norm, that counts as zero.
+	negligible = 0x1p-59
+	// safeSquares and its reciprocal bound the squared norms at which nothing that matters underflows.
+	safeSquares = 0x1p400
 	// sweepsEach is far more QR sweeps than an eigenvalue needs.
 	sweepsEach = 30
 	// cachedRows stay in the cache from one update to the next.
@@ -20,34 +22,24 @@ const (
 type Eigen struct {
 	Values []float64 // falling
 
-	reflectors     *Matrix // the caller's
-	tau, d, e, sum []float64
-	rotations      []rotation
-	order          []int
+	reflectors      *Matrix // the caller's
+	tau, d, e, w, y []float64
+	rotations       []rotation
+	order           []int
+	lost            float64 // the negligible entry
 }
 
 // Decompose destroys a, which must hold both triangles and stay untouched until Leading is done. It
 // returns false if a is not finite.
 func (g *Eigen) Decompose(a *Matrix) bool {
-	n, largest := a.Rows, 0x1p-1000
-	for i := range n {
-		for _, v := range a.Row(i)[i:] {
-			if size := math.Abs(v); !(size <= largest) {
-				largest = max(largest, size)
-			}
+	n, scale, squares := a.Rows, 1.0, sumOfSquares(a)
+	if !(squares > 1/safeSquares && squares < safeSquares) {
+		if scale = normalise(a); scale == 0 {
+			return false
 		}
+		squares = sumOfSquares(a)
 	}
-	if !(largest < 0x1p1000) {
-		return false
-	}
-	_, exponent := math.Frexp(largest)
-	scale := math.Ldexp(1, -exponent)
-	for i := range n {
-		row := a.Row(i)
-		for j := range row {
-			row[j] *= scale
-		}
-	}
+	g.lost = negligible * math.Sqrt(squares)
 	g.tridiagonalise(a)
 	if !g.diagonalise() {
 		return false
@@ -61,6 +53,36 @@ func (g *Eigen) Decompose(a *Matrix) bool {
 		g.Values = append(g.Values, g.d[i]/scale)
 	}
 	return true
+}
+
+func sumOfSquares(a *Matrix) (sum float64) {
+	for i := range a.Rows {
+		sum += Dot(a.Row(i), a.Row(i))
+	}
+	return sum
+}
+
+// normalise multiplies a by the power of two that brings its largest entry near 1, and returns that, or 0 if
+// a is not finite.
+func normalise(a *Matrix) float64 {
+	largest := 0x1p-1000
+	for i := range a.Rows {
+		for _, v := range a.Row(i) {
+			largest = max(largest, math.Abs(v))
+		}
+	}
+	if !(largest < 0x1p1000) {
+		return 0
+	}
+	_, exponent := math.Frexp(largest)
+	scale := math.Ldexp(1, -exponent)
+	for i := range a.Rows {
+		row := a.Row(i)
+		for j := range row {
+			row[j] *= scale
+		}
+	}
+	return scale
 }
 
 // reflect finds the reflection I − τ(1, v)(1, v)ᵀ that takes (head, tail) to (length, 0), and stores v
@@ -79,36 +101,41 @@ func reflect(head float64, tail []float64) (length, tau float64) {
 }
 
 // tridiagonalise is Householder's method. Row i keeps its reflector to the right of the diagonal.
+//
+// One pass over the rows applies a reflection, as the update by v and w, and multiplies them by the next
+// reflector. It starts at a whole line of the cache, so the vectors have zeros in front.
 func (g *Eigen) tridiagonalise(a *Matrix) {
 	n := a.Rows
 	g.reflectors = a
-	g.d, g.e, g.tau, g.sum = Grow(g.d, n), Grow(g.e, n), Grow(g.tau, n), Grow(g.sum, n+4)
-	for i := range n - 1 {
-		v, rest := a.Row(i)[i+1:], a.From(i+1, i+1)
-		g.e[i], g.tau[i] = reflect(v[0], v[1:])
-		v[0] = 1
-		w, tau := g.sum[:len(v)], g.tau[i]
-		if tau == 0 {
-			continue
-		}
-		clear(w)
-		AddRows(w, 1, v, rest, a.Stride)
-		along := tau / 2 * Dot(w, v)
-		for j := range w {
-			w[j] -= along * v[j]
-		}
-		for from := 0; from < len(v); from += cachedRows {
-			to := min(from+cachedRows, len(v))
-			addOuter(rest[from*a.Stride:], a.Stride, -tau, v[from:to], w)
-			addOuter(rest[from*a.Stride:], a.Stride, -tau, w[from:to], v)
-		}
-	}
+	g.d, g.e, g.tau = Grow(g.d, n), Grow(g.e, n), Grow(g.tau, n)
+	g.w, g.y = Grow(g.w, n+line), Grow(g.y, n+line)
+	clear(g.w)
+	v, w, y := g.w[:n], g.w[:n], g.y[:n]
 	for i := range n {
-		g.d[i] = a.At(i, i)
+		row, start := a.Row(i), i&^(line-1)
+		vi, wi := v[i], w[i]
+		for j := i; j < n; j++ {
+			row[j] -= vi*w[j] + wi*v[j]
+		}
+		g.d[i] = row[i]
+		if i == n-1 {
+			return
+		}
+		g.e[i], g.tau[i] = reflect(row[i+1], row[i+2:])
+		clear(row[start : i+1])
+		row[i+1] = 1
+		reflectRows(a.From(i+1, start), a.Stride, i+1-start, v[start:], w[start:], row[start:], y[start:])
+		v = row
+		tau := g.tau[i]
+		along := tau / 2 * Dot(y[start:], v[start:])
+		clear(w[start : i+1])
+		for j := i + 1; j < n; j++ {
+			w[j] = tau * (y[j] - along*v[j])
+		}
 	}
 }
 
-// diagonalise is the implicit QR method. It records its rotations instead of applying them.
+// diagonalise is the QR method. It records its rotations instead of applying them.
 func (g *Eigen) diagonalise() bool {
 	g.rotations = g.rotations[:0]
 	last := len(g.d) - 1
@@ -130,35 +157,34 @@ func (g *Eigen) diagonalise() bool {
 
 // splits reports that the entry between k and k+1 is lost in the rounding of its neighbours.
 func (g *Eigen) splits(k int) bool {
-	return math.Abs(g.e[k]) <= negligible+0x1p-53*(math.Abs(g.d[k])+math.Abs(g.d[k+1]))
+	return math.Abs(g.e[k]) <= g.lost+0x1p-53*(math.Abs(g.d[k])+math.Abs(g.d[k+1]))
 }
 
-// sweep chases a bulge from first to last, with Wilkinson's shift.
+// sweep is a step of QR from first to last, with Wilkinson's shift. The root and the reciprocal do not wait
+// for each other, and the next pivot p needs only one product more.
 func (g *Eigen) sweep(first, last int) {
-	d, e := g.d, g.e
+	d, e := g.d[:last+1], g.e[:last]
 	half, square := (d[last-1]-d[last])/2, e[last-1]*e[last-1]
 	shift := d[last] - square/(half+math.Copysign(math.Sqrt(half*half+square), half))
-	x, bulge := d[first]-shift, e[first]
-	for k := first; k < last; k++ {
-		length, c, s := x, 1.0, 0.0
-		if squares := x*x + bulge*bulge; squares > 0x1p-1000 {
-			length = math.Sqrt(squares)
-			c, s = x/length, bulge/length
+	p, c, s := d[first]-shift, 1.0, 0.0
+	gamma := p // cp
+	done := len(g.rotations)
+	g.rotations = slices.Grow(g.rotations, last-first)[:done+last-first]
+	rotations := g.rotations[done:]
+	for i := range rotations {
+		k := first + i
+		beside, next := e[k], d[k+1]
+		squares := p*p + beside*beside
+		length, inverse := math.Sqrt(squares), 1/squares
+		if i > 0 {
+			e[k-1] = s * length
 		}
-		if k > first {
-			e[k-1] = length
-		}
-		q := (d[k+1]-d[k])*s + 2*c*e[k]
-		d[k] += s * q
-		d[k+1] -= s * q
-		x = c*q - e[k]
-		e[k] = x
-		if k+1 < last {
-			bulge = s * e[k+1]
-			e[k+1] *= c
-		}
-		g.rotations = append(g.rotations, rotation{k: k, c: c, s: s})
+		p, c, s = (p*(next-shift)-c*beside*beside)*inverse*length, p*inverse*length, beside*inverse*length
+		d[k] = gamma + (next - c*p)
+		gamma = c * p
+		rotations[i] = rotation{k: k, c: c, s: s}
 	}
+	d[last], e[last-1] = gamma+shift, s*p
 }
 
 // Leading stores the eigenvectors of the count largest eigenvalues in the columns of z, in O(n²·count).
@@ -172,7 +198,7 @@ func (g *Eigen) Leading(z *Matrix, count int) {
 		z.Set(i, column, 1)
 	}
 	rotateBackward(z, g.rotations)
-	w := g.sum[:z.Cols]
+	w := g.w[:z.Cols]
 	for i := n - 3; i >= 0; i-- {
 		v, rest := g.reflectors.Row(i)[i+1:], z.From(i+1, 0)
 		clear(w)

@@ -8,11 +8,14 @@ func AddRows(y []float64, sign float64, x, b []float64, stride int) {
 		return
 	}
 	b = b[:(len(x)-1)*stride+len(y)]
-	if vectorised {
+	switch {
+	case wide:
+		addRowsWide(y, sign, x, b, stride)
+	case vectorised:
 		addRowsVector(y, sign, x, b, stride)
-		return
+	default:
+		addRowsPortable(y, sign, x, b, stride)
 	}
-	addRowsPortable(y, sign, x, b, stride)
 }
 
 func addRowsPortable(y []float64, sign float64, x, b []float64, stride int) {
@@ -75,6 +78,10 @@ func addOuter(a []float64, stride int, scale float64, x, y []float64) {
 		return
 	}
 	a = a[:(len(x)-1)*stride+len(y)]
+	if wide {
+		addOuterWide(a, stride, scale, x, y)
+		return
+	}
 	if vectorised {
 		addOuterVector(a, stride, scale, x, y)
 		return
@@ -91,6 +98,28 @@ func addOuterPortable(a []float64, stride int, scale float64, x, y []float64) {
 	}
 }
 
+// reflectRows takes vwᵀ + wvᵀ from the rows of a square matrix from first on, and stores in y their
+// combination by x. a starts at that row, which must exist.
+func reflectRows(a []float64, stride, first int, v, w, x, y []float64) {
+	n := len(v)
+	a, w, x, y = a[:(n-first-1)*stride+n], w[:n], x[:n], y[:n]
+	if wide {
+		reflectRowsWide(a, stride, first, v, w, x, y)
+		return
+	}
+	reflectRowsPortable(a, stride, first, v, w, x, y)
+}
+
+func reflectRowsPortable(a []float64, stride, first int, v, w, x, y []float64) {
+	clear(y)
+	for from := first; from < len(v); from += cachedRows {
+		to, rows := min(from+cachedRows, len(v)), a[(from-first)*stride:]
+		addOuter(rows, stride, -1, v[from:to], w)
+		addOuter(rows, stride, -1, w[from:to], v)
+		AddRows(y, 1, x[from:to], rows, stride)
+	}
+}
+
 // rotation turns the rows k and k+1 of a matrix.
 type rotation struct {
 	k    int
@@ -99,6 +128,10 @@ type rotation struct {
 
 // rotateBackward applies the rotations, the last first, to z, whose width is a multiple of 4.
 func rotateBackward(z *Matrix, rotations []rotation) {
+	if wide {
+		rotateBackwardWide(z.Data, z.Stride, z.Cols, rotations)
+		return
+	}
 	if vectorised {
 		rotateBackwardVector(z.Data, z.Stride, z.Cols, rotations)
 		return
@@ -119,6 +152,13 @@ func rotateBackwardPortable(z []float64, stride, width int, rotations []rotation
 // Dot returns xᵀy.
 func Dot(x, y []float64) float64 {
 	y = y[:len(x)]
+	if wide && len(x) > 0 {
+		return dotWide(x, y)
+	}
+	return dotPortable(x, y)
+}
+
+func dotPortable(x, y []float64) float64 {
 	var even, odd float64
 	for j := 1; j < len(x); j += 2 {
 		even += x[j-1] * y[j-1]

@@ -252,3 +252,44 @@ four:
 done:
 	VZEROUPPER
 	RET
+
+// func rankVector(ranks, keys []int64)
+TEXT ·rankVector(SB), NOSPLIT, $0-48
+	MOVQ ranks_base+0(FP), DI
+	MOVQ keys_base+24(FP), SI
+	MOVQ keys_len+32(FP), CX
+	XORQ BX, BX
+
+pass:
+	VMOVDQU (SI)(BX*8), Y0
+	VMOVDQU 32(SI)(BX*8), Y1
+	VMOVDQU 64(SI)(BX*8), Y2
+	VMOVDQU 96(SI)(BX*8), Y3
+	VPXOR   Y4, Y4, Y4
+	VPXOR   Y5, Y5, Y5
+	VPXOR   Y6, Y6, Y6
+	VPXOR   Y7, Y7, Y7
+	XORQ    AX, AX
+
+key:
+	VPBROADCASTQ (SI)(AX*8), Y8
+	VPCMPGTQ     Y0, Y8, Y9
+	VPCMPGTQ     Y1, Y8, Y10
+	VPCMPGTQ     Y2, Y8, Y11
+	VPCMPGTQ     Y3, Y8, Y12
+	VPSUBQ       Y9, Y4, Y4
+	VPSUBQ       Y10, Y5, Y5
+	VPSUBQ       Y11, Y6, Y6
+	VPSUBQ       Y12, Y7, Y7
+	INCQ         AX
+	CMPQ         AX, CX
+	JLT          key
+	VMOVDQU      Y4, (DI)(BX*8)
+	VMOVDQU      Y5, 32(DI)(BX*8)
+	VMOVDQU      Y6, 64(DI)(BX*8)
+	VMOVDQU      Y7, 96(DI)(BX*8)
+	ADDQ         $16, BX
+	CMPQ         BX, CX
+	JLT          pass
+	VZEROUPPER
+	RET

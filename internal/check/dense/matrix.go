@@ -1,6 +1,9 @@
-// Package dense is the checker's own linear algebra: a matrix, three kernels, and the factorisations
+// Package dense is the checker's own linear algebra: a matrix, some kernels, and the factorisations
 // that only propose. Nothing that it returns is trusted; package rigor bounds the error of the sums.
 package dense
+
+// line is the number of entries in a line of the cache, and in the widest register.
+const line = 8
 
 // Matrix is stored by rows. The zero value is empty, and Resize reuses its storage.
 type Matrix struct {
@@ -19,8 +22,11 @@ func Grow(v []float64, n int) []float64 {
 // Resize leaves the entries undefined.
 func (m *Matrix) Resize(rows, cols int) {
 	m.Rows, m.Cols, m.Stride = rows, cols, cols
-	if cols > 0 && cols%64 == 0 {
-		m.Stride += 8 // or a column would fall into a few sets of the cache
+	if cols > line {
+		m.Stride = (cols + line - 1) &^ (line - 1)
+	}
+	if cols > 0 && m.Stride%64 == 0 {
+		m.Stride += line // or a column would fall into a few sets of the cache
 	}
 	m.Data = Grow(m.Data, rows*m.Stride)
 }

@@ -41,6 +41,7 @@ type depthFirst struct {
 	target float64 // a subset whose computed product is at most this is at or below the level
 	stages []stage // by the number of sites chosen
 	chosen []int
+	sorter dense.Sorter
 
 	work, pause int
 	err         error
@@ -85,7 +86,7 @@ func (d *depthFirst) run(ctx context.Context, m *dense.Matrix, size int, level f
 		root.origins[j], root.places[j] = int32(j), int32(j)
 	}
 	root.truncate(d.sieve.start(root, size-1))
-	root.sort()
+	d.sorter.Falling(root.variances, root.origins)
 	copy(root.places, root.origins)
 	root.open()
 	d.explore(ctx, 0, 1)
@@ -197,7 +198,7 @@ func (d *depthFirst) settle(depth int, product float64) bool {
 			return false
 		}
 	}
-	s.sort()
+	d.sorter.Falling(s.variances, s.origins)
 	for _, v := range s.variances[:need-1] {
 		product = times(product, v)
 	}
@@ -263,17 +264,5 @@ func (s *stage) open() {
 	s.next, s.entries = 0, s.entries[:0]
 	for k := range s.origins {
 		s.starts[k] = -1
-	}
-}
-
-// sort orders the variances and the origins by insertion, since one choice changes the order little.
-func (s *stage) sort() {
-	variances, origins := s.variances, s.origins[:len(s.variances)]
-	for k := 1; k < len(variances); k++ {
-		v, origin, at := variances[k], origins[k], k
-		for ; at > 0 && variances[at-1] < v; at-- {
-			variances[at], origins[at] = variances[at-1], origins[at-1]
-		}
-		variances[at], origins[at] = v, origin
 	}
 }
