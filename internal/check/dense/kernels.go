@@ -78,15 +78,14 @@ func addOuter(a []float64, stride int, scale float64, x, y []float64) {
 		return
 	}
 	a = a[:(len(x)-1)*stride+len(y)]
-	if wide {
+	switch {
+	case wide:
 		addOuterWide(a, stride, scale, x, y)
-		return
-	}
-	if vectorised {
+	case vectorised:
 		addOuterVector(a, stride, scale, x, y)
-		return
+	default:
+		addOuterPortable(a, stride, scale, x, y)
 	}
-	addOuterPortable(a, stride, scale, x, y)
 }
 
 func addOuterPortable(a []float64, stride int, scale float64, x, y []float64) {
@@ -128,15 +127,14 @@ type rotation struct {
 
 // rotateBackward applies the rotations, the last first, to z, whose width is a multiple of 4.
 func rotateBackward(z *Matrix, rotations []rotation) {
-	if wide {
+	switch {
+	case wide:
 		rotateBackwardWide(z.Data, z.Stride, z.Cols, rotations)
-		return
-	}
-	if vectorised {
+	case vectorised:
 		rotateBackwardVector(z.Data, z.Stride, z.Cols, rotations)
-		return
+	default:
+		rotateBackwardPortable(z.Data, z.Stride, z.Cols, rotations)
 	}
-	rotateBackwardPortable(z.Data, z.Stride, z.Cols, rotations)
 }
 
 func rotateBackwardPortable(z []float64, stride, width int, rotations []rotation) {
