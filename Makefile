@@ -3,6 +3,7 @@
 PREFIX  ?= /usr/local
 VERSION ?= $(shell scripts/version.sh)
 BASELINE ?= build/a9864ed/mesp-ipopt
+PYTHON ?= python3
 
 SOURCES = go.mod go.sum $(shell find . -name '*.go' ! -name '*_test.go' -o -name '*.[ch]' -o -path './internal/*.html')
 
@@ -28,7 +29,7 @@ published: libraries ## reproduce every row of the paper's published results (sl
 	MESP_ALL_ROWS=1 scripts/go-native.sh test -timeout 0 -run Published .
 
 bench-large: native $(BASELINE) ## measure designs on large grids against their targets (needs NumPy)
-	scripts/bench-large.py ./mesp-ipopt $(BASELINE)
+	$(PYTHON) scripts/bench-large.py ./mesp-ipopt $(BASELINE)
 
 build/a9864ed/mesp-ipopt:
 	mkdir -p $(@D) && git archive a9864ed | tar -x -C $(@D) && $(MAKE) -C $(@D) native

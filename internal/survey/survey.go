@@ -31,8 +31,8 @@ const (
 	// usualSweeps is the number of draws that each slot gets from the Usual annealing.
 	usualSweeps = 800
 	// The Usual bound adds pivots until it has made usualWork operations, or siteWork for each site.
-	usualWork = 1e10
-	siteWork  = 6e6
+	usualWork = 6e9
+	siteWork  = 4e6
 	// fewSites is the number of sites up to which exact relaxations are cheap, whatever their variances.
 	fewSites = 500
 )
