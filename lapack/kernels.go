@@ -23,7 +23,23 @@ type Kernels struct {
 	clock *atomic.Int64
 	// banded says that Gemm has kernels for small matrices that beat Syrk and Trmm.
 	banded bool
+	small  smallKernels // nil unless Tuned
 }
+
+// smallKernels are what Tuned kernels have beyond BLAS and LAPACK.
+type smallKernels interface {
+	takes(order int) bool
+	invert(l Matrix)
+	product(s shape, op Op, a, b, c Matrix)
+	workspace(order int) int
+	leading(a Matrix, count int, values, work []float64) (found int)
+	lowest(a Matrix, work []float64) float64
+}
+
+// IsTuned reports whether there are kernels for small matrices; see Tuned.
+func (k *Kernels) IsTuned() bool { return k.small != nil }
+
+func (k *Kernels) isSmall(order int) bool { return k.small != nil && order > 0 && k.small.takes(order) }
 
 // factorizer is the LAPACK half of Kernels.
 type factorizer interface {
@@ -173,7 +189,7 @@ func (k *Kernels) Solve(l Matrix, x []float64) {
 }
 
 // Cholesky overwrites the lower triangle of a with L, where a = LLᵀ. It returns false if a is not
-// numerically positive definite.
+// numerically positive definite. Tuned kernels destroy the upper triangle.
 func (k *Kernels) Cholesky(a Matrix) bool {
 	if a.Rows == 0 {
 		return true
@@ -204,6 +220,10 @@ func (k *Kernels) InvertLower(l Matrix) bool {
 // invertLower halves the matrix, since LAPACK's own routine is unblocked up to order 64.
 func (k *Kernels) invertLower(l Matrix) bool {
 	const leaf = 24
+	if k.isSmall(l.Rows) {
+		k.small.invert(l)
+		return finiteDiagonal(l)
+	}
 	if l.Rows <= leaf {
 		return k.impl.trtri(l)
 	}

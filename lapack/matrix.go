@@ -42,6 +42,14 @@ func (m *Matrix) Set(i, j int, v float64) { m.Data[i*m.Stride+j] = v }
 // Add adds v to entry (i, j).
 func (m *Matrix) Add(i, j int, v float64) { m.Data[i*m.Stride+j] += v }
 
+// Trace returns the sum of the diagonal.
+func (m *Matrix) Trace() (sum float64) {
+	for j := range m.Rows {
+		sum += m.At(j, j)
+	}
+	return sum
+}
+
 // View returns the rows×cols block that starts at (i, j), sharing its storage.
 func (m *Matrix) View(i, j, rows, cols int) Matrix {
 	if rows == 0 || cols == 0 {
