@@ -52,7 +52,7 @@ func fromCase(tb testing.TB, c testkit.Case) *mesp.Problem {
 
 // moderate returns a problem whose search takes some hundreds of nodes.
 func moderate(tb testing.TB) *mesp.Problem {
-	return problem(tb, testkit.Wishart(testkit.Rand(3), 36, 39), 16)
+	return problem(tb, testkit.Wishart(testkit.Rand(3), 56, 90), 28)
 }
 
 func solve(tb testing.TB, p *mesp.Problem, o mesp.SolveOptions) *mesp.Result {

@@ -137,6 +137,9 @@ func (o *SolveOptions) prepare(p *Problem) (state *search.State, c search.Config
 	if c.Engine, err = o.resolve(Newton); err != nil {
 		return nil, c, err
 	}
+	if o.Kernels == "" {
+		c.Engine.Kernels = c.Engine.Kernels.Tuned()
+	}
 	if o.Bound != "" && (o.Bound != LowRank || p.Criterion() != CriterionEntropy) {
 		list, err := p.checkedTasks([]string{o.Bound}, nil, 0, nil)
 		if err != nil {

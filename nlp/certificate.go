@@ -89,16 +89,16 @@ func (c *Certifier) evaluate(p *Polytope, constant, allowance float64, slope []f
 		}
 	}
 	c.sorted = append(c.sorted[:0], h...)
-	slices.Sort(c.sorted)
+	largestLast(c.sorted, p.S)
 	for _, v := range c.sorted[p.N-p.S:] {
 		sum += v
 		size += math.Abs(v)
 	}
 	allowance += lapack.Roundoff * (8*math.Abs(constant) + float64(p.S+len(p.B)+8)*size)
 	*cert = Certificate{Bound: constant + sum + allowance, Allowance: allowance, Pi: cert.Pi, Reduced: h,
-		Last: c.sorted[p.N-p.S], Next: c.sorted[p.N-p.S-1]}
-	// Sort puts NaN first.
-	if !isFinite(cert.Bound) || math.IsNaN(c.sorted[0]) {
+		Last: c.sorted[p.N-p.S], Next: slices.Max(c.sorted[:p.N-p.S])}
+	// A NaN shows in the sum or in the maximum.
+	if !isFinite(cert.Bound) || math.IsNaN(cert.Next) {
 		cert.Bound, cert.Last, cert.Next = math.Inf(1), 0, 0
 		clear(h)
 	}

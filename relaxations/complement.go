@@ -53,6 +53,9 @@ func (m *Complement) Reset(c lapack.Matrix, s int) bool {
 // Inverse returns C⁻¹, which is valid until the next Reset.
 func (m *Complement) Inverse() lapack.Matrix { return m.inverse }
 
+// LogDet returns ldet C.
+func (m *Complement) LogDet() float64 { return m.logDet }
+
 // Rounding estimates the relative error of the inverse's eigenvalues.
 func (m *Complement) Rounding() float64 { return m.allowance }
 

@@ -9,6 +9,9 @@ import (
 	"github.com/mesp-solver/mesp/lapack"
 )
 
+// tailPairs is the least number of eigenpairs past the head that a rough Hessian is given.
+const tailPairs = 4
+
 // Fact is the factorization bound DDFact and, with a shift t > 0, Li's augmented form. With
 // C − tI = FFᵀ and λ the eigenvalues of FᵀDiag(x)F,
 //
@@ -28,6 +31,7 @@ type Fact struct {
 	factor       lapack.Matrix // Fᵀ, if one was given
 	alwaysFactor bool
 	factorError  float64 // at least ‖C − tI − FFᵀ‖
+	doubt        float64 // how far C itself may be off, in norm
 	largest      float64 // the largest variance
 	topTrace     float64 // at least the sum of the s largest
 
@@ -35,11 +39,13 @@ type Fact struct {
 	root     []float64 // √x on the support
 	byFactor bool
 	eigen    lapack.Eigen
-	vectors  lapack.Matrix // rows, by rising eigenvalue
-	lambda   []float64     // falling
+	vectors  lapack.Matrix // rows, by falling eigenvalue
+	lambda   []float64     // the largest, falling
+	rest     float64       // the sum of the others
 	head     int           // ι
 	delta    float64
 
+	defined     bool      // at the last point
 	priced      bool      // g is current for all n
 	g           []float64 // the gradient
 	source, mix lapack.Matrix
@@ -53,7 +59,8 @@ func NewFact(k *lapack.Kernels) *Fact { return &Fact{k: k} }
 // Reset points the model at (c, s). The shift must lie between 0 and λmin(c); see Shifter.
 func (f *Fact) Reset(c lapack.Matrix, s int, shift float64) {
 	f.c, f.s, f.shift, f.factor, f.alwaysFactor = c, s, shift, lapack.Matrix{}, false
-	f.factorError, f.largest, f.topTrace = 0, 0, 0
+	f.factorError, f.doubt = 0, 0
+	f.largest, f.topTrace = 0, 0
 	for j := range c.Rows {
 		f.largest = max(f.largest, c.At(j, j))
 		f.topTrace += c.At(j, j)
@@ -77,11 +84,39 @@ func (f *Fact) UseFactor(transposed lapack.Matrix, always bool) {
 	}
 }
 
+// Doubt says that the matrix of the last Reset may be off by this much, in norm. Cuts allow for it.
+func (f *Fact) Doubt(norm float64) { f.doubt = norm }
+
+// Marginal returns δ + t at the last point: the variance that the last site chosen is worth.
+func (f *Fact) Marginal() float64 { return f.delta + f.shift }
+
+// ShiftGain returns −∂f/∂t at the last point, in units of β̄: Σ_{a≤ι} (1 − βₐ/β̄)(1 − Wₐᵀ Diag(x²) Wₐ/λₐ).
+// It also returns the gradient in x, which must not be changed, or nil if f is undefined there.
+func (f *Fact) ShiftGain() (gain float64, gradient []float64) {
+	if !f.defined {
+		return 0, nil
+	}
+	f.price()
+	if f.w.Cols < f.c.Rows {
+		f.project(f.head, nil)
+	}
+	for a := range f.head {
+		row, filled := f.w.Row(a), 0.0
+		for k, j := range f.support {
+			v := f.root[k] * f.root[k] * row[j]
+			filled += v * v
+		}
+		gain += (1 - f.beta(a)/f.beta(f.head)) * (1 - filled/f.lambda[a])
+	}
+	return gain, f.g
+}
+
 // split returns the paper's ι and δ: the ι largest eigenvalues stand alone, and the rest are
-// averaged into s−ι equal parts δ, so that λ_ι > δ ≥ λ_{ι+1}. lambda must be non-increasing.
-func split(lambda []float64, s int) (head int, delta float64) {
-	head = s - 1
-	tail := floats.Sum(lambda[head:])
+// averaged into s−ι equal parts δ, so that λ_ι > δ ≥ λ_{ι+1}. lambda holds the largest, falling, and
+// rest is the sum of the others. ι is len(lambda) if that holds too few to tell.
+func split(lambda []float64, rest float64, s int) (head int, delta float64) {
+	head = min(s-1, len(lambda))
+	tail := rest + floats.Sum(lambda[head:])
 	for head > 0 && lambda[head-1]*float64(s-head) <= tail {
 		head--
 		tail += lambda[head]
@@ -91,14 +126,18 @@ func split(lambda []float64, s int) (head int, delta float64) {
 
 // Eval returns f(x).
 func (f *Fact) Eval(x []float64, _ float64) float64 {
-	f.support, f.priced = support(f.support[:0], x), false
-	if len(f.support) < f.s || !f.decompose(x) {
+	f.support = support(f.support[:0], x)
+	f.defined, f.priced = false, false
+	if len(f.support) < f.s || !f.decompose(x, f.pairsWanted()) {
 		return undefined
 	}
-	f.head, f.delta = split(f.lambda, f.s)
+	if f.head == len(f.lambda) && !f.decompose(x, f.s) {
+		return undefined
+	}
 	if !(f.delta+f.shift > 0) || f.allowance(1) > maxAllowance {
 		return undefined
 	}
+	f.defined = true
 	value := float64(f.s-f.head) * math.Log(f.delta+f.shift)
 	for _, l := range f.lambda[:f.head] {
 		value += math.Log(l + f.shift)
@@ -106,7 +145,17 @@ func (f *Fact) Eval(x []float64, _ float64) float64 {
 	return value
 }
 
-func (f *Fact) decompose(x []float64) bool {
+// pairsWanted guesses, from the last ι, how many eigenpairs will do. A rough Hessian needs only those
+// of the tail that are near δ. Kernels find them eight at a time.
+func (f *Fact) pairsWanted() int {
+	if f.Accuracy == 0 {
+		return f.c.Rows
+	}
+	return (min(f.head, f.s) + tailPairs + 7) &^ 7
+}
+
+// decompose finds at least count eigenpairs, or all, and splits them.
+func (f *Fact) decompose(x []float64, count int) bool {
 	size := len(f.support)
 	f.root = lapack.Grow(f.root, size)
 	for a, j := range f.support {
@@ -130,14 +179,18 @@ func (f *Fact) decompose(x []float64) bool {
 			dst[a] = x[i] * (src[i] - f.shift)
 		}
 	}
-	if !f.eigen.Decompose(f.k, f.vectors) {
+	trace := f.vectors.Trace()
+	if !f.eigen.Leading(f.k, f.vectors, min(count, f.vectors.Rows)) {
 		return false
 	}
-	f.lambda = append(f.lambda[:0], f.eigen.Values...)
-	slices.Reverse(f.lambda)
+	f.lambda, f.rest = f.eigen.Values, 0
+	if len(f.lambda) < f.vectors.Rows {
+		f.rest = max(0, trace-floats.Sum(f.lambda))
+	}
 	for a, l := range f.lambda {
 		f.lambda[a] = max(0, l)
 	}
+	f.head, f.delta = split(f.lambda, f.rest, f.s)
 	return true
 }
 
@@ -156,7 +209,7 @@ func (f *Fact) project(count int, set []int) {
 	f.mix.Resize(count, order)
 	for a := range count {
 		row := f.mix.Row(a)
-		copy(row, f.vectors.Row(order-1-a))
+		copy(row, f.vectors.Row(a))
 		if !f.byFactor {
 			floats.Mul(row, f.root)
 			floats.Scale(1/math.Sqrt(f.lambda[a]), row)
@@ -228,14 +281,15 @@ func (f *Fact) Gradient(set []int, g []float64) {
 // are off by about u·λ₁β̄ relatively, and gⱼ by about u·β̄·√(gⱼ Cⱼⱼ tr).
 func (f *Fact) allowance(steepest float64) float64 {
 	s := float64(f.s)
-	trace := floats.Sum(f.lambda) + s*f.shift
+	trace := floats.Sum(f.lambda) + f.rest + s*f.shift
 	spread := s*max(f.lambda[0]+f.shift, f.largest) + math.Sqrt(s*trace*f.topTrace*max(1, steepest))
 	allowance := 8 * lapack.Roundoff * (f.beta(f.head)*spread + float64(f.c.Rows))
+	doubt := f.doubt
 	if f.byFactor {
-		// A shift that is larger by the factor's error would cover C, at a cost of that error times Σβ.
-		allowance += 2 * s * f.beta(f.head) * f.factorError
+		doubt += f.factorError
 	}
-	return allowance
+	// A shift that is larger by the error in the matrix would cover it, at a cost of that error times Σβ.
+	return allowance + 2*s*f.beta(f.head)*doubt
 }
 
 // Cut returns the tangent, whose constant is Σ_{a≤s} (−log βₐ − 1 + tβₐ).
@@ -274,7 +328,7 @@ func FactDual(k *lapack.Kernels, c lapack.Matrix, s int, shift float64, transpos
 	}
 	order := transposed.Rows
 	for a := range order {
-		floats.Scale(math.Sqrt(m.beta(a)), m.vectors.Row(order-1-a))
+		floats.Scale(math.Sqrt(m.beta(a)), m.vectors.Row(a))
 	}
 	theta = lapack.NewMatrix(order, order)
 	k.Syrk(lapack.T, 1, m.vectors, 0, theta)

@@ -71,6 +71,8 @@ func (f *Fact) couple(tail int) {
 	z := &f.curvature
 	z.coupling.Resize(f.head, tail+1)
 	z.rest.Resize(f.head, tail+1)
+	// Eigenvalues that were not computed count as one, midway to the last that was.
+	unknown := min(f.rest, f.lambda[len(f.lambda)-1], f.delta) / 2
 	for a := range f.head {
 		above := max(f.lambda[a]-f.delta, lapack.Roundoff*f.lambda[a])
 		top := f.beta(f.head) * f.beta(a) * above
@@ -78,7 +80,7 @@ func (f *Fact) couple(tail int) {
 		for b, l := range f.lambda[f.head : f.head+tail] {
 			row[b] = top / (above + max(0, f.delta-l))
 		}
-		row[tail] = top / (above + f.delta)
+		row[tail] = top / (above + f.delta - unknown)
 		for b := range rest {
 			rest[b] = 1
 		}

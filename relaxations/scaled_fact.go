@@ -89,7 +89,7 @@ func (m *ScaledFact) ScaleGradient(x, g []float64) {
 	for a := range lambda {
 		lambda[a] = max(0, m.spectrum.Values[len(sites)-1-a])
 	}
-	_, delta := split(lambda, m.s)
+	_, delta := split(lambda, 0, m.s)
 	byShift := 0.0
 	for a, l := range lambda {
 		beta := 1 / (max(l, delta) + m.t)

@@ -3,8 +3,6 @@ package relaxations
 import (
 	"math"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/mesp-solver/mesp/lapack"
 )
 
@@ -41,11 +39,9 @@ func (f *Shifter) Shift(k *lapack.Kernels, c lapack.Matrix) float64 {
 		return 0
 	}
 	f.work.Copy(c)
-	if !f.eigen.Spectrum(k, f.work) {
-		return 0
-	}
-	shift := f.eigen.Values[0]*(1-1e-10) - 4*choleskyMargin(c)*floats.Max(f.eigen.Values)
-	if !(shift > 0) || !f.confirms(k, c, shift) {
+	lowest, ceiling, ok := f.eigen.Lowest(k, f.work)
+	shift := lowest*(1-1e-10) - 4*choleskyMargin(c)*ceiling
+	if !ok || !(shift > 0) || !f.confirms(k, c, shift) {
 		return 0
 	}
 	return shift

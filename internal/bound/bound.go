@@ -21,6 +21,8 @@ var Table = []*Kind{
 	augFact,
 	augFactComplement,
 	linxDouble,
+	floorFact,
+	floorFactComplement,
 	augFactSum,
 	remote,
 	natural,
@@ -43,8 +45,16 @@ type Kind struct {
 	New    func(Config) Model
 	Direct func(Config, *instance.Reduced) (nlp.Certificate, proof.Rule, error)
 
+	// Rounds is how many rough solves come first when there is no Memory, each to give the next one. A model
+	// that has been at work before gets a third as many.
+	Rounds int
+	// Approximate says that the bound is not exact at points of zeros and ones. It is shown only on request.
+	Approximate bool
+
 	// Handicap, if positive, lets the search choose the bound, and weighs its gap against the others'.
 	Handicap float64
+	// Toll, if positive, is the most that the handicap adds to a gap. It suits a bound that only costs more.
+	Toll float64
 	// Dominated says that another bound is never weaker, so that the search takes this one only for its cost.
 	Dominated bool
 	// Complementary says that it works on the inverse, and so needs a regular matrix.
@@ -55,6 +65,22 @@ type Kind struct {
 	Gamma bool
 	// Paper says that the paper has the bound, and PaperHessian that it gave the solver the exact Hessian.
 	Paper, PaperHessian bool
+}
+
+// Weigh returns the gap under a bound without a handicap that is worth as much as gap under this one.
+func (k *Kind) Weigh(gap float64) float64 {
+	if k.Toll > 0 {
+		return min(gap*k.Handicap, gap+k.Toll)
+	}
+	return gap * k.Handicap
+}
+
+// Unweigh is the inverse of Weigh.
+func (k *Kind) Unweigh(gap float64) float64 {
+	if k.Toll > 0 {
+		return max(gap/k.Handicap, gap-k.Toll)
+	}
+	return gap / k.Handicap
 }
 
 // Model is a bound at work. After Prepare, the methods refer to the same instance. They are given the

@@ -76,7 +76,7 @@ func TestEveryBoundIsValidWithEveryFactorAtVariancesFarApart(t *testing.T) {
 func TestAWarmStartSavesIterations(t *testing.T) {
 	r := reduce(t, testkit.Case{C: testkit.Wishart(testkit.Rand(1), 30, 34), S: 14})
 	engine := bound.NewEngine(bound.Config{Kernels: lapack.Default()})
-	for _, kind := range bounds.Where(func(k *bound.Kind) bool { return k.Direct == nil }) {
+	for _, kind := range bounds.Where(func(k *bound.Kind) bool { return k.Direct == nil && k.Rounds == 0 }) {
 		task := bound.Task{Mix: bound.Mix{kind}, Settings: nlp.Settings{Tolerance: 1e-4}}
 		out, err := engine.Solve(t.Context(), r, task)
 		require.NoError(t, err)
@@ -91,8 +91,25 @@ func TestAWarmStartSavesIterations(t *testing.T) {
 	}
 }
 
+func TestFlooringTightensAugFact(t *testing.T) {
+	c := testkit.Wishart(testkit.Rand(2), 60, 64)
+	engine := bound.NewEngine(bound.Config{Kernels: lapack.Default()})
+	for _, side := range []struct {
+		suffix string
+		s      int
+	}{{"", 30}, {"-comp", 45}} {
+		r := reduce(t, testkit.Case{C: c, S: side.s})
+		value := func(name string) float64 {
+			out, err := engine.Solve(t.Context(), r, bound.Task{Mix: bound.Mix{bounds.Named(name + side.suffix)}})
+			require.NoError(t, err)
+			return out.Bound
+		}
+		require.Less(t, value("floor-fact"), value("aug-fact")-0.01)
+	}
+}
+
 func TestWhatIsAffordable(t *testing.T) {
-	require.Equal(t, bounds.Names(), bounds.Shown(300, 150, false).Names())
+	require.Equal(t, bounds.Names()[:7], bounds.Shown(300, 150, false).Names())
 	require.Equal(t, []string{"spectral", "fact", "fact-comp", "linx"}, bounds.Shown(124, 60, true).Names())
 	require.Equal(t, []string{"spectral", "fact", "linx"}, bounds.Shown(2000, 200, false).Names())
 	require.Equal(t, []string{"fact"}, bounds.Shown(2000, 300, false).Names())

@@ -43,6 +43,7 @@ type Config struct {
 	Kernels       *lapack.Kernels
 	Method        Method
 	Paper         bool // all variables, a cold start, an explicit factor, and a search for γ
+	AtNodes       bool // the bounds serve a tree, whose solves are short
 	Curvature     Curvature
 	Factorization Factorization
 	Options       []native.Option

@@ -62,12 +62,16 @@ func (ks Kinds) orCheapest(chosen Kinds) Kinds {
 
 // Shown returns the bounds that are worth showing side by side; with paper, only the paper's.
 func (ks Kinds) Shown(n, s int, paper bool) Kinds {
-	return ks.orCheapest(ks.Where(func(k *Kind) bool { return k.Cost <= highestCost(n, s) && (k.Paper || !paper) }))
+	return ks.orCheapest(ks.Where(func(k *Kind) bool { return k.suits(n, s, paper) && !k.Approximate }))
+}
+
+func (k *Kind) suits(n, s int, paper bool) bool {
+	return k.Cost <= highestCost(n, s) && (k.Paper || !paper)
 }
 
 // Strongest returns the bounds that certify a heuristic's gap.
 func (ks Kinds) Strongest(n, s int, paper bool) Kinds {
-	return ks.orCheapest(ks.Shown(n, s, paper).Where(func(k *Kind) bool { return k.Handicap > 0 && !k.Dominated }))
+	return ks.orCheapest(ks.Where(func(k *Kind) bool { return k.suits(n, s, paper) && k.Handicap > 0 && !k.Dominated }))
 }
 
 // ForFixing returns the bounds of iterated fixing: the paper's pair where it applies, which needs no inverse.

@@ -16,6 +16,12 @@ import (
 // Margin is the paper's margin between a bound and the value that it is compared with.
 const Margin = 1e-10
 
+// A rough solve only has to move x and the bound's memory in the right direction.
+const (
+	roughIterations = 2
+	roughTolerance  = 1e-2
+)
+
 // ErrSingular means that a complementary bound was asked of a matrix that cannot be inverted.
 var ErrSingular = errors.New("a complementary bound needs the inverse, and the matrix is singular or too near to it")
 
@@ -81,6 +87,19 @@ func (e *Engine) Solve(ctx context.Context, r *instance.Reduced, t Task) (*Outco
 	if t.Warm == nil || e.Paper {
 		t.Warm = noWarm
 	}
+	for round := e.roundsDue(t); round > 0 && ctx.Err() == nil; round-- {
+		rough := t
+		rough.Settings = nlp.Settings{Sharp: t.Sharp, MaxIterations: roughIterations, Tolerance: roughTolerance}
+		out, err := e.solve(ctx, r, rough)
+		if err != nil || out.Infeasible || t.UseCutoff && out.Bound <= t.Cutoff {
+			return out, err
+		}
+		t.Warm = e.Warm()
+	}
+	return e.solve(ctx, r, t)
+}
+
+func (e *Engine) solve(ctx context.Context, r *instance.Reduced, t Task) (*Outcome, error) {
 	t.Gamma = math.Ldexp(t.Gamma, 2*r.Exponent)
 	t.Cutoff -= r.Offset + r.OffsetError + Margin
 	if err := e.prepare(r, t); err != nil {
@@ -142,6 +161,7 @@ func (e *Engine) prepare(r *instance.Reduced, t Task) error {
 	} else if !e.Paper {
 		p.Start = e.start.point(t.Mix)
 	}
+	e.start.first = p.Start
 	e.rule, e.mixed = proof.Cut, e.mixed[:0]
 	for _, k := range t.Mix {
 		if e.models[k] == nil {

@@ -74,12 +74,12 @@ func (m *factModel) Priorities(dst, x []float64) []float64 {
 	return dst
 }
 
-// factPriority favours sites of large variance that are nearly in. The bound overrates a fractional
+// factPriority is x^(3/2)·(1 − x)^(1/8)·variance, by trial. It favours sites of large variance that are nearly in. The bound overrates a fractional
 // site the more, the larger its variance, and only conditioning on the site takes that back: the child
 // without the site is soon pruned, and the other one is tighter. Sites with x = 1 stay in order too,
 // for a point that has no fractional ones.
 func factPriority(x, variance float64) float64 {
-	return x * x * math.Sqrt(1+1e-9-x) * variance
+	return x * math.Sqrt(x*math.Sqrt(math.Sqrt(1+1e-9-x))) * variance
 }
 
 func (m *factModel) AppendPieces(dst []proof.Piece, weight float64, x, _ []float64) []proof.Piece {

@@ -11,8 +11,12 @@ import (
 	"github.com/mesp-solver/mesp/relaxations"
 )
 
-// hessianAccuracy is the relative error in fact's Hessian at which Newton's method is cheapest.
-const hessianAccuracy = 1e-2
+// The relative errors in fact's Hessian at which Newton's method is cheapest: to convergence, and for the
+// step or two that the node of a tree takes.
+const (
+	hessianAccuracy = 1e-2
+	nodeAccuracy    = 0.3
+)
 
 // factorizer is what the factorization bounds and their complements share: the model of s sites of
 // c − shift·I = FFᵀ, and the F that the configuration asks for.
@@ -26,7 +30,9 @@ type factorizer struct {
 }
 
 func newFactorizer(c Config, fact *relaxations.Fact) factorizer {
-	if c.Method == Newton {
+	if c.Method == Newton && c.AtNodes {
+		fact.Accuracy = nodeAccuracy
+	} else if c.Method == Newton {
 		fact.Accuracy = hessianAccuracy
 	}
 	return factorizer{Config: c, fact: fact}

@@ -35,6 +35,7 @@ type Start struct {
 	greedy   instance.Pivoter
 	marginal float64 // the variance of greedy's s-th pivot; 0 until it has run
 	x        []float64
+	first    []float64 // nil for the centre
 }
 
 func (s *Start) begin(k *lapack.Kernels, r *instance.Reduced, t Task) {
@@ -58,6 +59,14 @@ func (s *Start) recall(k *Kind) Memory {
 		return s.warm.memories[at]
 	}
 	return Memory{}
+}
+
+// FirstPoint returns the x that the solver starts from.
+func (s *Start) FirstPoint() []float64 {
+	if s.first == nil {
+		return slices.Repeat([]float64{float64(s.S) / float64(s.N())}, s.N())
+	}
+	return s.first
 }
 
 // Marginal returns the variance of greedy's last choice. It stands in for λₛ, which costs O(n³).

@@ -47,9 +47,24 @@ func (e *Engine) Warm() *Warm {
 		w.x[j] = float32(x)
 	}
 	for i, model := range e.mixed {
-		if len(out.Parameters[i]) > 0 {
+		// A piece that never had a weight has not been evaluated.
+		if e.problem.FreeWeights || out.Weights[i] > 0 {
 			w.memories[i] = model.Remember(out.X, out.Parameters[i])
 		}
 	}
 	return w
+}
+
+// roundsDue returns the rough solves that the bounds of a task want, unless they have a memory.
+func (e *Engine) roundsDue(t Task) (rounds int) {
+	for _, k := range t.Mix {
+		switch {
+		case slices.Contains(t.Warm.mix, k) || t.Point != nil:
+		case e.models[k] == nil:
+			rounds = max(rounds, k.Rounds)
+		default:
+			rounds = max(rounds, k.Rounds/3)
+		}
+	}
+	return rounds
 }

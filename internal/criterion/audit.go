@@ -3,12 +3,16 @@ package criterion
 import (
 	"context"
 	"math"
+
+	"github.com/mesp-solver/mesp/internal/bound"
 )
 
 const (
 	// A rival that lost narrowly waits at most closeWait nodes for its next audit. The wait grows with
 	// the square of the defeat, up to longestWait.
 	closeWait, longestWait = 32, 4096
+	// The wait doubles with each defeat, and starts at 1/firstWait of its limit.
+	firstWait = 8
 	// takeover is the share of the gap that a rival must close to take over.
 	takeover = 0.05
 	// rivalPatience gives up on a rival early, since it only has to show whether it wins.
@@ -24,7 +28,7 @@ type schedule struct {
 // postpone follows a lost audit, in which the rival's gap was defeat times what it needed.
 func (s *schedule) postpone(visit int, defeat float64) {
 	longest := min(longestWait, closeWait*math.Pow(defeat, 2))
-	s.wait = min(int(longest), 2+2*s.wait)
+	s.wait = min(int(longest), 2+2*s.wait+int(longest/firstWait))
 	s.due = visit + s.wait
 }
 
@@ -39,14 +43,14 @@ func (r *Relaxer) audit(ctx context.Context, n *Node, reached float64) (Progress
 	r.schedules[holder].tried = n.Visit
 	for choice, rival := range r.choices {
 		schedule := &r.schedules[choice]
-		if rival.Dominated || schedule.tried == n.Visit || n.Visit < schedule.due || !rival.AffordableAtNode(n.Free, n.Need) {
+		if !challenges(rival, r.choices[holder]) || schedule.tried == n.Visit || n.Visit < schedule.due || !rival.AffordableAtNode(n.Free, n.Need) {
 			continue
 		}
 		schedule.tried = n.Visit
 		if ctx.Err() != nil || !r.refresh(n) {
 			break
 		}
-		target := n.Cutoff() + (1-takeover)*gap*r.choices[holder].Handicap/rival.Handicap
+		target := n.Cutoff() + rival.Unweigh((1-takeover)*r.choices[holder].Weigh(gap))
 		out, err := r.solve(ctx, n, r.mix(choice), target, rivalPatience)
 		if err != nil {
 			return Stuck, err
@@ -63,6 +67,12 @@ func (r *Relaxer) audit(ctx context.Context, n *Node, reached float64) (Progress
 		schedule.postpone(n.Visit, defeat)
 	}
 	return Stuck, nil
+}
+
+// challenges reports whether a bound is worth auditing against another. One that needs rounds to settle is
+// costly to try, so it waits until a cheaper bound on its own side, direct or complementary, has won.
+func challenges(rival, holder *bound.Kind) bool {
+	return !rival.Dominated && (rival.Rounds == 0 || rival.Complementary == holder.Complementary)
 }
 
 // refresh restricts the node again if sites have been fixed since its matrix was built.

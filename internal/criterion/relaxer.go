@@ -52,6 +52,7 @@ type Relaxer struct {
 // NewRelaxer returns a relaxer that chooses among the given bounds.
 func NewRelaxer(o Options, bounds bound.Kinds, restriction Restriction) *Relaxer {
 	choices := bounds.Where(func(k *bound.Kind) bool { return k.Handicap > 0 })
+	o.Engine.AtNodes = true
 	return &Relaxer{
 		Engine:      bound.NewEngine(o.Engine),
 		restriction: restriction,

@@ -106,7 +106,7 @@ func fits(terms []float64, b float64) bool {
 // −b sum to at most zero.
 func Tolerated(a float64) *big.Rat {
 	allowance := new(big.Rat).SetFloat64(math.Abs(a))
-	allowance.Mul(allowance, new(big.Rat).SetFloat64(RowTolerance))
+	allowance.Mul(allowance, big.NewRat(1, 1/RowTolerance))
 	return allowance.Sub(new(big.Rat).SetFloat64(a), allowance)
 }
 

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"fmt"
+	"io"
 	"math"
 	"testing"
 
@@ -49,7 +50,10 @@ func config() Config {
 // solveAndCheck searches, and has the checker confirm the proof.
 func solveAndCheck(t *testing.T, in criterion.Criterion, c testkit.Case, top int, cfg Config, label string) *State {
 	var file bytes.Buffer
-	cfg.Proof = &file
+	if cfg.Proof == nil {
+		cfg.Proof = io.Discard
+	}
+	cfg.Proof = io.MultiWriter(&file, cfg.Proof)
 	state, err := Run(t.Context(), in, Start(in, top, gap), cfg)
 	require.NoError(t, err, label)
 	w := proof.NewWriter(&file, 0)
@@ -68,7 +72,8 @@ func solveAndCheck(t *testing.T, in criterion.Criterion, c testkit.Case, top int
 func TestAgreesWithEnumeration(t *testing.T) {
 	const shards = 4
 	count := testkit.Scale(2400, 120)
-	mixes := []bound.Mix{nil, nil, mix("fact"), mix("linx"), mix("linx-double"), mix("aug-fact-comp"), mix("aug-fact", "linx")}
+	mixes := []bound.Mix{nil, nil, mix("fact"), mix("linx"), mix("linx-double"), mix("aug-fact-comp"), mix("aug-fact", "linx"),
+		mix("floor-fact"), mix("floor-fact-comp"), mix("floor-fact", "linx"), nil}
 	for shard := range shards {
 		t.Run(fmt.Sprint(shard), func(t *testing.T) {
 			t.Parallel()
@@ -85,6 +90,9 @@ func TestAgreesWithEnumeration(t *testing.T) {
 				bare := config()
 				bare.NoHeuristics, bare.NoClosedForms, bare.Mix, bare.Threads = true, true, mixes[seed%len(mixes)], 1+seed%2
 				for mode, cfg := range []Config{config(), bare} {
+					if seed%4 < 3 {
+						cfg.Engine.Kernels = cfg.Engine.Kernels.Tuned()
+					}
 					if len(truth) > 0 {
 						cfg.Witness = truth[0].Sites
 					}
@@ -146,7 +154,7 @@ func TestFullQueueDives(t *testing.T) {
 }
 
 func TestStoppedSearchProvesItsBound(t *testing.T) {
-	in, c := hard(t, 40, 16)
+	in, c := hard(t, 52, 26)
 	optimum := solveAndCheck(t, in, c, 1, config(), "whole").Solutions[0].Value
 	previous := math.Inf(1)
 	for _, limit := range []int64{1, 3, 10} {

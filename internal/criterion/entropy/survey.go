@@ -107,6 +107,8 @@ const (
 	iterationWork = 2e5
 	drawWork      = 1e7
 	swapWork      = 3e5
+	// descentWork is what a unit of a depth-first search counts.
+	descentWork = 100
 	// patientShare is how many times the work of annealing the tree does first, unless the gap is wide.
 	patientShare = 10
 	// longestAnnealing is the effort beyond which more runs serve better than longer ones.

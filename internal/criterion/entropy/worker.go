@@ -22,6 +22,7 @@ type worker struct {
 	relaxer    *criterion.Relaxer
 	heuristics *heuristic.Searcher
 	enumerator enumerator
+	descent    *descent
 	reheater   reheater
 }
 
@@ -30,6 +31,7 @@ func (e *Entropy) NewWorker(c criterion.Config) criterion.Worker {
 	w := &worker{
 		Restrictor: e.NewRestrictor(c.Engine.Kernels),
 		config:     c,
+		descent:    newDescent(c.Engine.Kernels),
 		heuristics: heuristic.New(c.Engine.Kernels, c.Pool, c.Seed),
 	}
 	w.relaxer = criterion.NewRelaxer(c.Options, e.Bounds(), w)
@@ -47,7 +49,7 @@ func (w *worker) Tighten(ctx context.Context, n *criterion.Node) (criterion.Prog
 	if n.Depth == 0 && w.presolve(ctx, n) {
 		return criterion.Changed, nil
 	}
-	w.hadamard(w.relaxer.Engine)
+	w.descent.hadamardGap = w.hadamard(w.relaxer.Engine).Bound - n.Cutoff()
 	if progress := n.Apply(w.relaxer.Engine); progress != criterion.Stuck {
 		return progress, nil
 	}
@@ -57,7 +59,34 @@ func (w *worker) Tighten(ctx context.Context, n *criterion.Node) (criterion.Prog
 	if ctx.Err() != nil {
 		return criterion.Stuck, nil
 	}
-	return w.relaxer.Relax(ctx, n, &w.reduced)
+	// Whoever names a bound wants to see the tree that it gives.
+	if w.config.NoClosedForms || w.config.Mix != nil {
+		return w.relaxer.Relax(ctx, n, &w.reduced)
+	}
+	return w.descendOrRelax(ctx, n)
+}
+
+// descendOrRelax searches the node depth-first if that is cheaper than relaxing it, or than branching on
+// the gap that the relaxation leaves.
+func (w *worker) descendOrRelax(ctx context.Context, n *criterion.Node) (criterion.Progress, error) {
+	d := w.descent
+	d.predict(n, &w.reduced)
+	if d.run(d.earlyBudget(n)) == criterion.Closed {
+		return criterion.Closed, nil
+	}
+	free := n.Free
+	progress, err := w.relaxer.Relax(ctx, n, &w.reduced)
+	if progress != criterion.Stuck || err != nil || ctx.Err() != nil {
+		return progress, err
+	}
+	// Sites may have been fixed, and the first solution found. Neither makes a descent much shorter.
+	if n.Free < free && d.predicted <= d.lateBudget(n) || n.Depth == 0 {
+		if _, ok := w.Restrict(n.Fixed); !ok || n.Decided() {
+			return criterion.Stuck, nil
+		}
+		d.predict(n, &w.reduced)
+	}
+	return d.run(d.lateBudget(n)), nil
 }
 
 func (w *worker) Branch(n *criterion.Node) criterion.Branching {
@@ -97,6 +126,7 @@ func (w *worker) presolve(ctx context.Context, n *criterion.Node) bool {
 func (w *worker) Relaxed(ctx context.Context, n *criterion.Node, out *bound.Outcome, first bool) {
 	h := w.heuristics
 	if !w.config.NoHeuristics {
+		w.reheater.earned += descentWork * w.descent.takeWork()
 		w.reheater.relaxed(ctx, w.Entropy, w.config, n, out)
 	}
 	switch {
