@@ -131,7 +131,7 @@ func TestAWildSiteGetsAWarningIfItIsChosen(t *testing.T) {
 }
 
 func TestUseColumnsOverridesAGuess(t *testing.T) {
-	text := wideTable("date,@,Total", func(t int) string { return fmt.Sprintf("%s,%.1f", datedRow(t), sumAt(t, 0, 6)) })
+	text := wideTable("date,@,Total", func(t int) string { return fmt.Sprintf("%s,%.1f", datedRow(t), sumFrom(t, 0)) })
 	for _, list := range []string{"Total", "all"} {
 		assert.Len(t, mustRead(t, text, laidOut(table.ReadingOptions{UseColumns: []string{list}})).Names, 7)
 	}

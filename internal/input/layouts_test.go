@@ -32,7 +32,7 @@ type layoutForm struct {
 
 func noise(t, j int) int { return int(rand.New(rand.NewPCG(uint64(t), uint64(j))).Uint32() >> 8) }
 
-func sumAt(t, from, to int) float64 { return floats.Sum(sample.RawRowView(t)[from:to]) }
+func sumFrom(t, first int) float64 { return floats.Sum(sample.RawRowView(t)[first:]) }
 
 func summaryRow(summary func(column []float64) float64) string {
 	return joined(len(sampleNames), func(j int) string { return fmt.Sprintf("%.2f", summary(mat.Col(nil, j, sample))) }) + "\n"
@@ -60,13 +60,13 @@ func wideForms() []layoutForm {
 		{name: "an identifier", text: wideTable("date,@,Record ID", after(func(t int) string { return fmt.Sprint(noise(t, 0)) }))},
 		{name: "a flag", text: wideTable("date,@,QC_Alder", after(func(t int) string { return fmt.Sprint(9 * (noise(t, 0) % 2)) }))},
 		{name: "a track", text: wideTable("date,@,lat,lon", after(func(t int) string { return fmt.Sprintf("4%d.5,%d.5", noise(t, 0)%9, noise(t, 1)%90) }))},
-		{name: "a sum", text: wideTable("date,@,Yhteensä", after(func(t int) string { return fmt.Sprintf("%.1f", sumAt(t, 0, 6)) }))},
-		{name: "a rounded mean first", text: wideTable("date,ka,@", func(t int) string { return fmt.Sprintf("%s,%.1f,@", isoDate(t), sumAt(t, 0, 6)/6) })},
+		{name: "a sum", text: wideTable("date,@,Yhteensä", after(func(t int) string { return fmt.Sprintf("%.1f", sumFrom(t, 0)) }))},
+		{name: "a rounded mean first", text: wideTable("date,ka,@", func(t int) string { return fmt.Sprintf("%s,%.1f,@", isoDate(t), sumFrom(t, 0)/6) })},
 		{name: "a mean, extremes and a sum", text: wideTable("date,@,p,q,r,s", after(func(t int) string {
 			row := sample.RawRowView(t)
-			return fmt.Sprintf("%.3f,%v,%v,%.1f", sumAt(t, 0, 6)/6, floats.Min(row), floats.Max(row), sumAt(t, 0, 6))
+			return fmt.Sprintf("%.3f,%v,%v,%.1f", sumFrom(t, 0)/6, floats.Min(row), floats.Max(row), sumFrom(t, 0))
 		}))},
-		{name: "a subtotal", text: wideTable("date,@,East", after(func(t int) string { return fmt.Sprintf("%.1f", sumAt(t, 3, 6)) }))},
+		{name: "a subtotal", text: wideTable("date,@,East", after(func(t int) string { return fmt.Sprintf("%.1f", sumFrom(t, 3)) }))},
 		{name: "a row of sums", text: wideTable("date,@", datedRow) + "Yhteensä," + summaryRow(floats.Sum)},
 		{name: "rows of means and maxima", text: wideTable("@", undated) + summaryRow(mean) + summaryRow(floats.Max)},
 		{name: "a row of sums without a label", text: wideTable("date,@", datedRow) + "," + summaryRow(floats.Sum)},
@@ -143,7 +143,7 @@ func longForms() []layoutForm {
 			if j > 0 {
 				return plainLongRow(t, j)
 			}
-			return fmt.Sprintf("%s\n%s,Country,%.1f", plainLongRow(t, j), isoDate(t), sumAt(t, 0, 6)/6)
+			return fmt.Sprintf("%s\n%s,Country,%.1f", plainLongRow(t, j), isoDate(t), sumFrom(t, 0)/6)
 		})},
 		{
 			name: "two quantities", text: longTable("date,site,pm,humidity", with(second)),
@@ -191,7 +191,7 @@ func bySiteForms() []layoutForm {
 		{name: "days, with facts and a total", text: bySiteTable("name,korkeus,@,yht", prefixed("Tag ", 1), func(j int) string {
 			return fmt.Sprintf("%s,%d,@,%d", sampleNames[j], 100*j, 1200+j)
 		})},
-		{name: "a row of totals", text: bySiteTable("site,@", isoDate, named) + "Kaikki," + joined(sampleDays, func(t int) string { return fmt.Sprintf("%.1f", sumAt(t, 0, 6)) })},
+		{name: "a row of totals", text: bySiteTable("site,@", isoDate, named) + "Kaikki," + joined(sampleDays, func(t int) string { return fmt.Sprintf("%.1f", sumFrom(t, 0)) })},
 		{name: "no header", text: bySiteTable("", isoDate, named), question: "--layout by-site", answer: bySite},
 		{name: "stations", text: bySiteTable("station,@", prefixed("V", 1), named), question: "--layout by-site", answer: bySite},
 		{

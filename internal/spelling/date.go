@@ -219,6 +219,8 @@ func (m *Moment) setNamedDate(month int, widths string, numbers [3]int, numberFi
 }
 
 // monthNames has the names in English, German, French, Spanish, Italian, Portuguese and Dutch.
+//
+//nolint:misspell // not English
 var monthNames = [12]string{
 	"january januar jänner janvier enero gennaio janeiro januari",
 	"february februar février fevrier febrero febbraio fevereiro februari",

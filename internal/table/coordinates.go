@@ -89,6 +89,7 @@ type axisHeading struct {
 	alone bool     // only beside words that say "coordinate", for a letter can mean anything
 }
 
+//nolint:misspell // not English
 var (
 	eastHeading = axisHeading{words: strings.Fields("lon long lng longitude longitud longitudine länge laenge längengrad " +
 		"laengengrad geolaenge lengtegraad längd longitudo długość dlugosc долгота 经度 経度 경도")}
@@ -168,13 +169,14 @@ func statedAxes(columns []rules.Column, stated []string, log *message.Notes) (ax
 		axes, roles[k] = append(axes, columns[j]), role
 	}
 	is := func(k int, heading axisHeading) bool { return k < len(roles) && heading.spareWords(roles[k]) >= 0 }
+	planar := is(0, xHeading) && is(1, yHeading)
 	geographic = is(0, eastHeading) && is(1, northHeading)
 	switch {
 	case is(0, northHeading) && is(1, eastHeading):
 		return nil, false, fmt.Errorf("--coordinates takes the longitude first: %s,%s", stated[1], stated[0])
 	case geographic && len(axes) == 3:
 		return nil, false, errors.New("--coordinates: longitude and latitude cannot go with a third coordinate")
-	case len(axes) == 2 && !geographic && !(is(0, xHeading) && is(1, yHeading)) && areDegrees(axes[0], axes[1]):
+	case len(axes) == 2 && !geographic && !planar && areDegrees(axes[0], axes[1]):
 		geographic = isOffOrigin(axes[0]) || isOffOrigin(axes[1])
 		taken, other := "plane coordinates", "lon="+axes[0].Name+",lat="+axes[1].Name
 		if geographic {
