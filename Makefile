@@ -2,12 +2,15 @@
 
 PREFIX  ?= /usr/local
 VERSION ?= $(shell scripts/version.sh)
-BASELINE ?= build/a9864ed/mesp-ipopt
+# The benchmarks compare with COMMIT, built from history, and read their instances from MESP_BENCHMARKS.
+COMMIT ?= a9864ed
+BASELINE ?= build/baseline-$(shell git rev-parse --short "$(COMMIT)" 2>/dev/null)/mesp-ipopt
+MESP_BENCHMARKS ?= ../shared/benchmarks
 PYTHON ?= python3
 
 SOURCES = go.mod go.sum $(shell find . -name '*.go' ! -name '*_test.go' -o -name '*.[ch]' -o -path './internal/*.html')
 
-.PHONY: native pure test test-pure lint published bench-criteria bench-large install uninstall deb wheel r-package data paper clean help go libraries
+.PHONY: native pure test test-pure lint published bench-hard bench-criteria bench-large install uninstall deb wheel r-package data paper clean help go libraries
 .NOTPARALLEL:
 
 native: libraries ## build ./mesp-ipopt on Ipopt and OpenBLAS, installing them if they are missing
@@ -28,11 +31,16 @@ lint: libraries ## run gofmt and golangci-lint on both builds
 published: libraries ## reproduce every row of the paper's published results (slow)
 	MESP_ALL_ROWS=1 scripts/go-native.sh test -timeout 0 -run Published .
 
+bench-hard: native $(BASELINE) ## time the search against COMMIT (an hour; PART=few,many,paper,threads,check,open picks some)
+	go run ./scripts/hard $(if $(PART),-parts "$(PART)") "$(MESP_BENCHMARKS)" ./mesp-ipopt "$(BASELINE)"
+
 bench-large: native $(BASELINE) ## measure designs on large grids against their targets (needs NumPy)
 	$(PYTHON) scripts/bench-large.py ./mesp-ipopt $(BASELINE)
 
-build/a9864ed/mesp-ipopt:
-	mkdir -p $(@D) && git archive a9864ed | tar -x -C $(@D) && $(MAKE) -C $(@D) native
+build/baseline-%/mesp-ipopt:
+	git cat-file -e "$*^{commit}"
+	mkdir -p $(@D) && git archive "$*" | tar -x -C $(@D) && $(MAKE) -C $(@D) native
+
 # PART is a regular expression over information, targets, known, designs, quadratic and rows, with a second one
 # after a slash: PART='designs/normal_50'. MESP_NODE_LIMIT=N replaces the time limits.
 bench-criteria: libraries ## measure the other criteria against their targets (up to 30 minutes; PART= picks some)
