@@ -32,7 +32,7 @@ const (
 	// A node costs about twice what it does under aug-fact, which a tree makes up for if the gap is smaller
 	// by floorToll, or by the factor floorHandicap.
 	floorHandicap = 1.4
-	floorToll     = 0.08
+	floorToll     = 0.06
 	// floorRounds solves bring the shift and the weights from nothing to near their best.
 	floorRounds = 6
 	// firstShift is what the first shift adds to the smallest eigenvalue, as a share of δ + t.

@@ -12,9 +12,9 @@ import (
 
 // linxDouble is linx with 2n scales (Shen and Kılınç-Karzan). A tree grows about exponentially with
 // its gap, and faster under this bound than under the factorization bounds, which tighten as sites are
-// fixed: hence the handicap.
+// fixed. Its nodes cost more too: hence the handicap.
 var linxDouble = &Kind{
-	Name: "linx-double", Objective: LogDet, Cost: Heavy, Handicap: 1.6, Interior: true, PaperHessian: true,
+	Name: "linx-double", Objective: LogDet, Cost: Heavy, Handicap: 2.2, Interior: true, PaperHessian: true,
 	New: func(c Config) Model { return &doubleModel{k: c.Kernels, double: relaxations.NewLinxDouble(c.Kernels)} },
 }
 
