@@ -167,8 +167,11 @@ func (e *Engine) useThreads(n int) (release func()) {
 	return native.UseThreads(e.Threads)
 }
 
-// BoundNames lists the bounds on entropy. A mix joins names with "+", as in "fact+linx".
-func BoundNames() []string { return bound.For(bound.LogDet).Names() }
+// BoundNames lists the bounds on entropy that Bound shows by default. A mix joins names with "+", as in
+// "fact+linx". The names "floor-fact", "floor-fact-comp" and LowRank are taken as well.
+func BoundNames() []string {
+	return bound.For(bound.LogDet).Where(func(k *bound.Kind) bool { return !k.Approximate }).Names()
+}
 
 // Native reports whether this build has OpenBLAS, and finds Ipopt's library. It does not load Ipopt.
 func Native() bool { return native.FindLibraries().Ipopt != "" }

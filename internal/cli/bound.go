@@ -27,7 +27,8 @@ func newBoundCommand(a *app) *cobra.Command {
 		Long: `Compute upper bounds on the log-determinant, and the sites that each fixes in or out.
 Every bound is a dual value, so it holds even if the solver stalls.
 
-The bounds are ` + strings.Join(mesp.BoundNames(), ", ") + `.
+The bounds are ` + strings.Join(mesp.BoundNames(), ", ") + `,
+and on request floor-fact and floor-fact-comp, which are often the tightest.
 A mix joins names with +, as in fact+linx. The bound low-rank stands alone: it needs no n×n matrix,
 is the default among very many sites, and tightens until --time-limit.`,
 		Example: `  mesp-ipopt bound covariance.mat -s 30

@@ -65,7 +65,7 @@ func TestAnExceptionInIpoptFailsTheCommand(t *testing.T) {
 	}
 	library, matrix := compiled(t, source), network(t, 30)
 	for _, command := range []string{"bound", "fix", "solve"} {
-		o := withIpopt(t, library, command+" _ -s 8 --solver ipopt", matrix)
+		o := withIpopt(t, library, command+" _ -s 8 --solver ipopt --bound fact", matrix)
 		assert.Equal(t, exitFailure, o.status, command)
 		assert.Contains(t, o.stderr, "unrecoverable exception", command)
 	}
