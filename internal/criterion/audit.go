@@ -27,7 +27,7 @@ type schedule struct {
 
 // postpone follows a lost audit, in which the rival's gap was defeat times what it needed.
 func (s *schedule) postpone(visit int, defeat float64) {
-	longest := min(longestWait, closeWait*math.Pow(defeat, 2))
+	longest := min(longestWait, closeWait*defeat*defeat)
 	s.wait = min(int(longest), 2+2*s.wait+int(longest/firstWait))
 	s.due = visit + s.wait
 }
@@ -47,7 +47,7 @@ func (r *Relaxer) audit(ctx context.Context, n *Node, reached float64) (Progress
 			continue
 		}
 		schedule.tried = n.Visit
-		if ctx.Err() != nil || !r.refresh(n) {
+		if Stopped(ctx) || !r.refresh(n) {
 			break
 		}
 		target := n.Cutoff() + rival.Unweigh((1-takeover)*r.choices[holder].Weigh(gap))

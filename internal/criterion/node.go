@@ -1,6 +1,7 @@
 package criterion
 
 import (
+	"context"
 	"math"
 
 	"github.com/mesp-solver/mesp/internal/bound"
@@ -127,3 +128,6 @@ func (n *Node) Apply(source Certified) Progress {
 	}
 	return Stuck
 }
+
+// Stopped reports that a worker is to leave its node as it is. That is no error: what it has proven stands.
+func Stopped(ctx context.Context) bool { return ctx.Err() != nil }

@@ -140,7 +140,7 @@ func (r *Relaxer) solveAny(ctx context.Context, n *Node) (*bound.Outcome, error)
 	inherited := r.choice(n)
 	for tried := range r.choices {
 		choice := (inherited + tried) % len(r.choices)
-		if tried > 0 && (!r.choices[choice].AffordableAtNode(n.Free, n.Need) || ctx.Err() != nil) {
+		if tried > 0 && (!r.choices[choice].AffordableAtNode(n.Free, n.Need) || Stopped(ctx)) {
 			continue
 		}
 		out, err := r.solve(ctx, n, r.mix(choice), n.Cutoff(), patience)

@@ -56,7 +56,7 @@ func (w *worker) Tighten(ctx context.Context, n *criterion.Node) (criterion.Prog
 	if !w.config.NoClosedForms && w.partition(n) == criterion.Closed {
 		return criterion.Closed, nil
 	}
-	if ctx.Err() != nil {
+	if criterion.Stopped(ctx) {
 		return criterion.Stuck, nil
 	}
 	// Whoever names a bound wants to see the tree that it gives.
@@ -76,7 +76,7 @@ func (w *worker) descendOrRelax(ctx context.Context, n *criterion.Node) (criteri
 	}
 	free := n.Free
 	progress, err := w.relaxer.Relax(ctx, n, &w.reduced)
-	if progress != criterion.Stuck || err != nil || ctx.Err() != nil {
+	if progress != criterion.Stuck || err != nil || criterion.Stopped(ctx) {
 		return progress, err
 	}
 	// Sites may have been fixed, and the first solution found. Neither makes a descent much shorter.
