@@ -8,6 +8,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/mesp-solver/mesp/internal/heuristic"
 	"github.com/mesp-solver/mesp/internal/instance"
 	"github.com/mesp-solver/mesp/internal/parallel"
 	"github.com/mesp-solver/mesp/internal/shortlist"
@@ -68,7 +69,7 @@ type chain struct {
 	elite      []int // sites that did well when all were priced
 	coarse     []int // sites that lie far apart
 	stored     lapack.Matrix
-	tableau    Tableau
+	tableau    heuristic.Tableau
 }
 
 func newChain(in *instance.Instance, c Config, start []int) *chain {
@@ -87,7 +88,7 @@ func newChain(in *instance.Instance, c Config, start []int) *chain {
 // fork returns a chain that goes its own way from here.
 func (c *chain) fork() *chain {
 	other := *c
-	other.buffers, other.stored, other.tableau = buffers{}, lapack.Matrix{}, Tableau{}
+	other.buffers, other.stored, other.tableau = buffers{}, lapack.Matrix{}, heuristic.Tableau{}
 	other.rng = rand.New(rand.NewPCG(c.rng.Uint64(), 0))
 	other.subset, other.best = slices.Clone(c.subset), Found{Value: math.Inf(-1)}
 	return &other

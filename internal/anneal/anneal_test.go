@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/mesp-solver/mesp/covariance"
+	"github.com/mesp-solver/mesp/internal/heuristic"
 	"github.com/mesp-solver/mesp/internal/instance"
 	"github.com/mesp-solver/mesp/internal/sparse"
 	"github.com/mesp-solver/mesp/internal/testkit"
@@ -74,7 +75,7 @@ func TestSwapsKeepTheTableauTrue(t *testing.T) {
 	for _, s := range []int{1, 6, 7} {
 		in, _ := scattered(t, 50, s)
 		var c lapack.Matrix
-		var moved, fresh Tableau
+		var moved, fresh heuristic.Tableau
 		in.Source.Block(&c, nil, nil)
 		require.True(t, moved.Load(config.Kernels, c, []int{0, 1, 2, 3, 4, 5, 6}[:s]))
 		for j := 10; j < 30; j++ {

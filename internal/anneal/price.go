@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/mesp-solver/mesp/internal/heuristic"
 	"github.com/mesp-solver/mesp/internal/parallel"
 	"github.com/mesp-solver/mesp/internal/shortlist"
 	"github.com/mesp-solver/mesp/lapack"
@@ -29,7 +30,7 @@ func (c *chain) shortlist(ctx context.Context, threads int, pool []int, each int
 		return offer{}, false
 	}
 	precisions := make([]float64, len(chosen)) // negated
-	subtractSquares(precisions, inverse)
+	heuristic.SubtractSquares(precisions, inverse)
 
 	slots := len(c.subset)
 	keys, best := make([]float64, len(pool)), make([]int32, len(pool))
@@ -49,7 +50,7 @@ func (c *chain) shortlist(ctx context.Context, threads int, pool []int, each int
 		d := shortlist.Gather(c.in.Variances, pool[first:end])
 		c.in.Source.Block(&w.block, chosen, pool[first:end])
 		c.Kernels.Trmm(lapack.N, inverse, w.block)
-		subtractSquares(d, w.block)
+		heuristic.SubtractSquares(d, w.block)
 		c.Kernels.Trmm(lapack.T, inverse, w.block)
 		ratios, slot := keys[first:end], best[first:end]
 		for i := range slots {

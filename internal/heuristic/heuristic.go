@@ -32,13 +32,13 @@ type Searcher struct {
 	own     lapack.Matrix
 	rows    rows
 	pivoter instance.Pivoter
-	tableau tableau
+	tableau Tableau
 	until   []int // the step up to which a site may not move
 }
 
 // New returns a searcher whose random choices follow from seed.
 func New(k *lapack.Kernels, sink Sink, seed uint64) *Searcher {
-	return &Searcher{k: k, sink: sink, rng: rand.New(rand.NewPCG(seed, 0x6d657370)), tableau: tableau{k: k}}
+	return &Searcher{k: k, sink: sink, rng: rand.New(rand.NewPCG(seed, 0x6d657370))}
 }
 
 // Reset points the searcher at r, with 0 < r.S < r.N(). Only the count sites of the highest merit are

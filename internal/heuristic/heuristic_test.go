@@ -20,18 +20,18 @@ func (l *latest) Offer(subset []int) { l.subset = subset }
 
 func TestTableauPricesEverySwapAfterUpdates(t *testing.T) {
 	c := testkit.Wishart(testkit.Rand(1), 10, 12)
-	table := tableau{k: lapack.Default()}
-	require.True(t, table.load(lapack.Matrix{Rows: 10, Cols: 10, Stride: 10, Data: c.RawSymmetric().Data}, []int{0, 1, 2, 3}))
+	var table Tableau
+	require.True(t, table.Load(lapack.Default(), lapack.Matrix{Rows: 10, Cols: 10, Stride: 10, Data: c.RawSymmetric().Data}, []int{0, 1, 2, 3}))
 	for _, move := range [][2]int{{1, 7}, {3, 9}, {1, 1}} {
-		table.swap(move[0], move[1])
+		table.Swap(move[0], move[1])
 	}
-	require.Equal(t, []int{0, 1, 2, 9}, table.subset)
-	for i := range table.subset {
+	require.Equal(t, []int{0, 1, 2, 9}, table.Subset)
+	for i := range table.Subset {
 		for j := 3; j < 9; j++ {
-			swapped := slices.Clone(table.subset)
+			swapped := slices.Clone(table.Subset)
 			swapped[i] = j
-			ratio := math.Pow(table.b.At(i, j), 2) + table.m.At(i, i)*table.d[j]
-			require.InDelta(t, testkit.LogDet(c, swapped)-testkit.LogDet(c, table.subset), math.Log(ratio), 1e-10)
+			ratio := math.Pow(table.B.At(i, j), 2) + table.M.At(i, i)*table.D[j]
+			require.InDelta(t, testkit.LogDet(c, swapped)-testkit.LogDet(c, table.Subset), math.Log(ratio), 1e-10)
 		}
 	}
 }

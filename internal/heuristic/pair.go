@@ -14,14 +14,14 @@ type Pair struct {
 	r        *instance.Reduced
 	c        [2]lapack.Matrix
 	pivoters [2]instance.Pivoter
-	tableaux [2]tableau
+	tableaux [2]Tableau
 	value    float64
 	swaps    int // since the last Load
 }
 
 // NewPair returns the landscape of the sum or, with quotient, of the difference.
 func NewPair(k *lapack.Kernels, quotient bool) *Pair {
-	return &Pair{k: k, quotient: quotient, tableaux: [2]tableau{{k: k}, {k: k}}}
+	return &Pair{k: k, quotient: quotient}
 }
 
 func (p *Pair) join(first, second float64) float64 {
@@ -62,38 +62,38 @@ func (p *Pair) Take(j int) {
 // Load implements Landscape.
 func (p *Pair) Load(subset []int) float64 {
 	first, second := &p.tableaux[0], &p.tableaux[1]
-	if !first.load(p.c[0], subset) || !second.load(p.c[1], subset) {
+	if !first.Load(p.k, p.c[0], subset) || !second.Load(p.k, p.c[1], subset) {
 		return math.Inf(-1)
 	}
-	p.value, p.swaps = p.r.Offset+first.logDet+second.logDet, 0
+	p.value, p.swaps = p.r.Offset+first.LogDet+second.LogDet, 0
 	if p.quotient {
-		p.value -= 2 * second.logDet
+		p.value -= 2 * second.LogDet
 	}
 	return p.value
 }
 
 // Loss implements Landscape.
 func (p *Pair) Loss(slot int) float64 {
-	return p.join(p.tableaux[0].m.At(slot, slot), p.tableaux[1].m.At(slot, slot))
+	return p.join(p.tableaux[0].M.At(slot, slot), p.tableaux[1].M.At(slot, slot))
 }
 
 // Ratios implements Landscape.
 func (p *Pair) Ratios(slot int, dst []float64) {
 	t, u := &p.tableaux[0], &p.tableaux[1]
-	first, second, m, n := t.b.Row(slot), u.b.Row(slot), t.m.At(slot, slot), u.m.At(slot, slot)
+	first, second, m, n := t.B.Row(slot), u.B.Row(slot), t.M.At(slot, slot), u.M.At(slot, slot)
 	for j := range dst {
-		dst[j] = p.join(first[j]*first[j]+m*t.d[j], second[j]*second[j]+n*u.d[j])
+		dst[j] = p.join(first[j]*first[j]+m*t.D[j], second[j]*second[j]+n*u.D[j])
 	}
 }
 
 // Swap implements Landscape.
 func (p *Pair) Swap(slot, j int, ratio float64) float64 {
-	p.tableaux[0].swap(slot, j)
-	p.tableaux[1].swap(slot, j)
+	p.tableaux[0].Swap(slot, j)
+	p.tableaux[1].Swap(slot, j)
 	p.value += math.Log(ratio)
 	p.swaps++
 	if p.swaps == reloadEvery/4 {
-		return p.Load(p.tableaux[0].subset)
+		return p.Load(p.tableaux[0].Subset)
 	}
 	return p.value
 }

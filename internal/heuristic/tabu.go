@@ -31,7 +31,7 @@ type walk struct {
 // swap search, which stops at the first feasible local optimum.
 func (h *Searcher) Improve(ctx context.Context, start []int, patience int) {
 	t := &h.tableau
-	if start == nil || !t.load(h.c, start) {
+	if start == nil || !t.Load(h.k, h.c, start) {
 		return
 	}
 	w := walk{best: math.Inf(-1), nearest: math.Inf(1), penalty: 1, slotUntil: make([]int, len(start))}
@@ -39,9 +39,9 @@ func (h *Searcher) Improve(ctx context.Context, start []int, patience int) {
 	clear(h.until)
 	for h.recount(); ctx.Err() == nil; w.step++ {
 		violation := h.rows.violation()
-		w.record(t.logDet, violation)
+		w.record(t.LogDet, violation)
 		if violation == 0 {
-			h.offer(t.subset, t.logDet)
+			h.offer(t.Subset, t.LogDet)
 		}
 		limit := patience
 		if w.nearest > 0 {
@@ -52,9 +52,9 @@ func (h *Searcher) Improve(ctx context.Context, start []int, patience int) {
 			return
 		}
 		h.apply(&w, slot, j, patience > 0 || w.nearest > 0)
-		t.logDet += math.Log(ratio)
+		t.LogDet += math.Log(ratio)
 		if w.step%reloadEvery == reloadEvery-1 || ratio > 1e4 || ratio < 1e-4 {
-			if !t.load(h.c, t.subset) {
+			if !t.Load(h.k, h.c, t.Subset) {
 				return
 			}
 			h.recount()
@@ -64,7 +64,7 @@ func (h *Searcher) Improve(ctx context.Context, start []int, patience int) {
 
 func (h *Searcher) recount() {
 	h.rows.clear()
-	for _, j := range h.tableau.subset {
+	for _, j := range h.tableau.Subset {
 		h.rows.move(j, 1)
 		h.until[j] = inside
 	}
@@ -89,14 +89,14 @@ func (w *walk) record(value, violation float64) {
 // feasible subset that is the best so far. The site is −1 if there is none.
 func (h *Searcher) bestSwap(w *walk, violation float64) (slot, site int, ratio float64) {
 	t, constrained := &h.tableau, len(h.rows.b) > 0
-	record := math.Exp(w.best + 100*improvement - t.logDet)
+	record := math.Exp(w.best + 100*improvement - t.LogDet)
 	best, site := math.Inf(-1), -1
 	// A swap can beat the best only if its ratio is above this, whatever it does for the rows.
 	floor := leastRatio
-	for i, old := range t.subset {
+	for i, old := range t.Subset {
 		left := violation + h.rows.move(old, -1)
-		row, m := t.b.Row(i), t.m.At(i, i)
-		d, until := t.d[:len(row)], h.until[:len(row)]
+		row, m := t.B.Row(i), t.M.At(i, i)
+		d, until := t.D[:len(row)], h.until[:len(row)]
 		for j, b := range row {
 			r := b*b + m*d[j]
 			if !(r > floor) || until[j] == inside {
@@ -122,7 +122,7 @@ func (h *Searcher) bestSwap(w *walk, violation float64) (slot, site int, ratio f
 // apply makes a swap and, with tabu, forbids undoing either half of it for a random while.
 func (h *Searcher) apply(w *walk, slot, j int, tabu bool) {
 	t := &h.tableau
-	old, s, rest := t.subset[slot], len(t.subset), h.c.Rows-len(t.subset)
+	old, s, rest := t.Subset[slot], len(t.Subset), h.c.Rows-len(t.Subset)
 	h.until[old], h.until[j] = 0, inside
 	if tabu {
 		h.until[old] = w.step + 2 + h.rng.IntN(1+min(12, rest/3))
@@ -130,5 +130,5 @@ func (h *Searcher) apply(w *walk, slot, j int, tabu bool) {
 	}
 	h.rows.move(old, -1)
 	h.rows.move(j, 1)
-	t.swap(slot, j)
+	t.Swap(slot, j)
 }
