@@ -79,6 +79,11 @@ func TestRowsOfSingleSitesAllowExactlyTheSeparatedSubsets(t *testing.T) {
 	}
 }
 
+func TestTooManyClosePairsAreRefusedAtOnce(t *testing.T) {
+	_, err := square(316).MinDistance(28, nil)
+	assert.ErrorContains(t, err, "coarser grid")
+}
+
 func square(side int) *Sites {
 	s := NewSites(side*side, nil)
 	for i := range s.n {

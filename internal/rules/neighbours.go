@@ -104,6 +104,9 @@ const (
 	bytesPerNeighbour = 16
 	// probes is how many sites are searched to predict the number of close pairs.
 	probes = 256
+	// Among more than manySites, more than mostPairs close pairs would take minutes and gigabytes as rows.
+	manySites = 50_000
+	mostPairs = 3e7
 )
 
 // neighbours returns for each site the rising list of those closer than d, and how many close pairs
@@ -127,6 +130,10 @@ func (s *Sites) neighbours(d float64, kept []int) (near [][]int32, excused int, 
 	step, predicted := max(1, s.n/probes), 0.0
 	for i := 0; i < s.n; i += step {
 		predicted += float64(step * len(search(i)))
+	}
+	if s.n > manySites && predicted/2 > mostPairs {
+		return nil, 0, fmt.Errorf("about %.2g pairs of sites are closer than %v, and at most %.0g can be kept apart. "+
+			"Use a coarser grid, or try without it: good subsets are far apart already", predicted/2, d, mostPairs)
 	}
 	if err := memory.Check(fmt.Sprintf("keeping about %.2g pairs of sites apart", predicted/2), bytesPerNeighbour*predicted); err != nil {
 		return nil, 0, err
