@@ -42,6 +42,8 @@ const (
 	// spareWeight is the weight of a site that has x = 0 but nearly enters. Without it, raising would be
 	// free there, and the site would enter.
 	spareWeight = 0.12
+	// inertia is the share of its weights that a solve hands on unchanged. x swings from node to node.
+	inertia = 0.8
 )
 
 type floorModel struct {
@@ -126,7 +128,7 @@ func (m *floorModel) Remember(x, _ []float64) Memory {
 	weights := make([]float32, len(x))
 	for j, old := range m.weights {
 		wanted := x[j] + spareWeight*math.Sqrt(min(1, max(0.1, slopes[j])))
-		weights[j] = float32((old + wanted) / 2)
+		weights[j] = float32(inertia*old + (1-inertia)*wanted)
 	}
 	return Memory{Scalar: m.shift * math.Exp(shiftStep*min(1, max(-1, imbalance))), BySite: [][]float32{weights}}
 }
@@ -136,7 +138,7 @@ func (m *floorModel) Remember(x, _ []float64) Memory {
 // was raised promises less than that suggests.
 func (m *floorModel) Priorities(dst, x []float64) []float64 {
 	for j, x := range m.chosenShare(x) {
-		dst = append(dst, x*m.original.At(j, j)/math.Sqrt(math.Sqrt(0.05+m.floor.Share[j])))
+		dst = append(dst, x*m.original.At(j, j)*math.Pow(0.05+m.floor.Share[j], -0.4))
 	}
 	return dst
 }

@@ -17,7 +17,7 @@ const (
 	// cannot be pruned stops.
 	patience = 0.15
 	// refix is the share of the sites that must have been fixed for a node to be solved again.
-	refix = 0.06
+	refix = 0.15
 	// nodeIterations ends a solve that is not converging; branching will help more.
 	nodeIterations = 60
 )
