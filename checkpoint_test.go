@@ -190,7 +190,7 @@ func TestStoredFormats(t *testing.T) {
 	p := fixtureProblem(t)
 	if *update {
 		var r run
-		r.solve(t, p, mesp.SolveOptions{Engine: threads(1), NodeLimit: 6})
+		r.solve(t, p, mesp.SolveOptions{Engine: threads(1), NodeLimit: 6, Bound: "floor-fact"})
 		require.NoError(t, os.WriteFile("testdata/version2.checkpoint", encode(t, r.checkpoint), 0o644))
 		require.NoError(t, os.WriteFile("testdata/version2.proof", r.proof, 0o644))
 	}

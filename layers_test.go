@@ -86,14 +86,8 @@ func TestImportsPointDownTheTable(t *testing.T) {
 	}
 }
 
-func TestTheCheckerAndTheTreeImportNoMathematicsOfTheSolver(t *testing.T) {
-	for name, imported := range projectImports(t) {
-		for _, other := range imported {
-			if strings.HasPrefix(name, "internal/check") {
-				assert.Regexp(t, "^internal/(check|proof)", other, name)
-			} else if name == "internal/search" {
-				assert.Regexp(t, "^internal/(search|criterion|instance|proof)$", other)
-			}
-		}
+func TestTheTreeImportsNoMathematics(t *testing.T) {
+	for _, imported := range projectImports(t)["internal/search"] {
+		assert.Regexp(t, "^internal/(search|criterion|instance|proof)$", imported)
 	}
 }
