@@ -2,8 +2,11 @@
 // choose the s whose submatrix has the largest log-determinant, perhaps under constraints Ax ≤ b.
 //
 // Make a [Problem], and pass it to [Solve] for a proven optimum, to [Heuristic] for a good subset
-// fast, to [Bound] or [Sweep] for upper bounds, or to [Fix] for iterated fixing. [Verify] rechecks
-// the proofs that Solve and Bound write.
+// fast, to [Bound] or [Sweep] for upper bounds, to [Fix] for iterated fixing, or to [Evaluate] to judge
+// a subset of your own. [Verify] rechecks the proofs that Solve and Bound write.
+//
+// [NewProblem] takes a matrix. [NewProblemFrom] takes a source of package covariance, such as a model
+// on coordinates, and [NewProblemFor] another criterion.
 //
 // Indices count from 0, and values are log-determinants in natural logarithms. The zero value of any
 // options is the default. All functions are safe for concurrent use, and none prints or exits. When

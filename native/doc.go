@@ -1,4 +1,4 @@
-// Package native holds all of the project's own cgo: Ipopt's C interface, the link to OpenBLAS,
+// Package native holds, with its subfolders, all of the project's own cgo: Ipopt's C interface, the link to OpenBLAS,
 // its thread count, and the LAPACK calls that hot loops make in column-major order.
 //
 // OpenBLAS is linked as -lopenblas; with the build tag ownblas, CGO_LDFLAGS must name it. Ipopt is
