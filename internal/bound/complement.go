@@ -57,9 +57,5 @@ func (m *complementModel) AppendPieces(dst []proof.Piece, weight float64, x, _ [
 }
 
 func (m *complementModel) Dual(x, _ []float64, exponent int) (Dual, error) {
-	leftOut := make([]float64, len(x))
-	for j := range x {
-		leftOut[j] = 1 - x[j]
-	}
-	return m.dual(leftOut, -exponent)
+	return m.dual(opposite(nil, x), -exponent)
 }

@@ -89,11 +89,10 @@ func (m *floorModel) Prepare(start *Start) (nlp.Function, error) {
 
 // chosenShare returns x for the direct bound, and e − x for the complementary one.
 func (m *floorModel) chosenShare(x []float64) []float64 {
-	m.chosen = append(m.chosen[:0], x...)
-	if m.complement != nil {
-		floats.Scale(-1, m.chosen)
-		floats.AddConst(1, m.chosen)
+	if m.complement == nil {
+		return x
 	}
+	m.chosen = opposite(m.chosen, x)
 	return m.chosen
 }
 
