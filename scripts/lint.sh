@@ -14,6 +14,10 @@ if [ "$(golangci-lint version --short 2>/dev/null)" != "$version" ]; then
 fi
 [ "${1-}" != --install ] || exit 0
 
+# The cache keeps each finding under its absolute path, and looks there for a nolint comment. So a
+# checkout that shared it would be given another's findings, even after that one is removed.
+export GOLANGCI_LINT_CACHE="$PWD/build/lint-cache"
+
 unformatted=$(gofmt -l .)
 if [ -n "$unformatted" ]; then
 	printf 'These files need gofmt -w:\n%s\n' "$unformatted" >&2
