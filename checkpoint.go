@@ -66,16 +66,13 @@ func (c *Checkpoint) belongsTo(p *Problem, fingerprint string) error {
 
 // Split begins a search, or continues o.Resume, until there is enough open work for the given number
 // of parts, and deals that out in parts of similar estimated size. Each part holds open work, so a
-// small tree gives fewer. Solve searches a part as its Resume, and Split can cut it up again.
+// small tree gives fewer, and a problem with too many sites for a tree gives one. Solve searches a part as its Resume, and Split can cut it up again.
 //
 // The trunk holds the work that Split did, and takes the place of o.Resume. It owns what Split wrote
 // to o.Proof. Save is not called.
 func Split(ctx context.Context, p *Problem, parts int, o SolveOptions) (trunk *Checkpoint, open []*Checkpoint, err error) {
 	if parts < 1 || parts > 1_000_000 {
 		return nil, nil, inputErrorf("the number of parts is %d; it must be between 1 and 1000000", parts)
-	}
-	if p.beyondTree() {
-		return nil, nil, inputErrorf("%d sites are too many for a tree, so there is nothing to split; solve uses all the cores of one machine", p.N())
 	}
 	state, config, err := o.prepare(p)
 	if err != nil {

@@ -25,6 +25,9 @@ func (p *Problem) derive(transform func(*entropy.Entropy) (*entropy.Derived, err
 	if !ok {
 		return nil, inputErrorf("only a problem of the criterion %s can be turned into another, and this is one of %s", entropy.Name, p.objective.Name())
 	}
+	if p.in.Spacing != nil {
+		return nil, inputErrorf("a problem whose minimum distance is not held as constraints cannot be turned into another")
+	}
 	d, err := transform(e)
 	if err != nil {
 		return nil, public(err)

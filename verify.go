@@ -82,6 +82,7 @@ func Verify(ctx context.Context, p *Problem, source io.Reader, o VerifyOptions) 
 		Criterion: p.checked(ctx),
 		S:         p.S(),
 		Rows:      p.checkerRows(),
+		Spacing:   p.checkerSpacing(),
 		Fixed:     p.in.Fixed,
 	}
 	report, err := check.Verify(ctx, problem, source, o.Threads)
@@ -120,6 +121,16 @@ func (p *Problem) checkerRows() []check.Row {
 		rows[i] = check.Row{Sites: row.Sites, Values: row.Values, Limit: p.in.B[i]}
 	}
 	return rows
+}
+
+// checkerSpacing returns the spacing in the checker's own type, or nil.
+func (p *Problem) checkerSpacing() *check.Spacing {
+	rule := p.in.Spacing
+	if rule == nil {
+		return nil
+	}
+	point := func(site int) [3]float64 { return rule.Points[site] }
+	return &check.Spacing{Point: point, Distance: rule.Distance, Excused: rule.Excused}
 }
 
 // checked returns the checker's own criterion, on the problem's data as they were given.

@@ -184,6 +184,10 @@ func TestFixingBringsAWideProblemWithinReachOfATree(t *testing.T) {
 	r := solveAndVerify(t, p, mesp.SolveOptions{})
 	require.Equal(t, mesp.StatusOptimal, r.Status)
 
+	merged, _ := splitAndMerge(t, p, mesp.SolveOptions{})
+	assert.Equal(t, mesp.StatusOptimal, merged.Status)
+	assert.Equal(t, r.Selected, merged.Selected)
+
 	f, err := mesp.Fix(t.Context(), p, mesp.FixOptions{Engine: mesp.Engine{Solver: mesp.Newton}})
 	require.NoError(t, err)
 	assert.Greater(t, len(f.FixedToZero), 4800)
@@ -191,6 +195,34 @@ func TestFixingBringsAWideProblemWithinReachOfATree(t *testing.T) {
 
 	_, err = p.WithSize(9)
 	assert.ErrorContains(t, err, "above the rank of the matrix, 8")
+}
+
+// splitAndMerge asks for three parts, runs those that there are with o, and verifies the joined proof.
+func splitAndMerge(t *testing.T, p *mesp.Problem, o mesp.SolveOptions) (r *mesp.Result, parts int) {
+	var file bytes.Buffer
+	trunk, open, err := mesp.Split(t.Context(), p, 3, mesp.SolveOptions{Proof: &file})
+	require.NoError(t, err)
+	all := []*mesp.Checkpoint{trunk}
+	for _, part := range open {
+		var piece bytes.Buffer
+		o.Resume, o.Proof = part, &piece
+		o.Save = func(c *mesp.Checkpoint) error { part = c; return nil }
+		solve(t, p, o)
+		file.Write(piece.Bytes()[:part.ProofBytes()])
+		all = append(all, part)
+	}
+	r, err = mesp.Merge(p, all, &file)
+	require.NoError(t, err)
+	assert.InDelta(t, r.UpperBound, verify(t, p, file.Bytes()).UpperBound, 1e-9)
+	return r, len(open)
+}
+
+func TestAProblemBeyondATreeSplitsIntoOnePart(t *testing.T) {
+	p := wideGrid(t, exponential, 8)
+	r, parts := splitAndMerge(t, p, mesp.SolveOptions{NodeLimit: 1})
+	assert.Equal(t, 1, parts)
+	assert.True(t, p.Feasible(r.Selected))
+	assert.Less(t, r.Gap(), 1.0)
 }
 
 func TestAWideProblemRepeatsAndStopsAtOnce(t *testing.T) {
@@ -229,8 +261,6 @@ func TestAWideProblemRefusesWhatNeedsTheMatrix(t *testing.T) {
 	assert.ErrorContains(t, err, "only the low-rank bound")
 	_, err = mesp.Heuristic(t.Context(), p, mesp.HeuristicOptions{Methods: []mesp.Method{mesp.Tabu}})
 	assert.ErrorContains(t, err, "only the heuristics")
-	_, _, err = mesp.Split(t.Context(), p, 2, mesp.SolveOptions{})
-	assert.ErrorContains(t, err, "too many for a tree")
 	_, err = p.Complement()
 	assert.ErrorContains(t, err, "order 4225")
 

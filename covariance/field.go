@@ -98,7 +98,7 @@ func (f *Field) fill(dst, point, panel []float64) {
 // the first site, since projected coordinates are often far from their origin.
 func stretched(given lapack.Matrix, angle, ratio float64) (points lapack.Matrix) {
 	points.Copy(given)
-	sin, cos := sincos(angle)
+	sin, cos := vector.SinCos(angle)
 	for j := range points.Rows {
 		p := points.Row(j)
 		east, north := p[0]-given.At(0, 0), p[1]-given.At(0, 1)
@@ -117,29 +117,11 @@ func onSphere(given lapack.Matrix) (lapack.Matrix, error) {
 			return points, fmt.Errorf("site %d has longitude %g and latitude %g, which is not on the globe; "+
 				"give degrees, longitude first, or use planar coordinates", j+1, longitude, latitude)
 		}
-		sinLongitude, cosLongitude := sincos(longitude)
-		sinLatitude, cosLatitude := sincos(latitude)
+		sinLongitude, cosLongitude := vector.SinCos(longitude)
+		sinLatitude, cosLatitude := vector.SinCos(latitude)
 		points.Set(j, 0, earthRadius*cosLatitude*cosLongitude)
 		points.Set(j, 1, earthRadius*cosLatitude*sinLongitude)
 		points.Set(j, 2, earthRadius*sinLatitude)
 	}
 	return points, nil
-}
-
-// sincos takes degrees. Unlike [math.Sincos] it is the same on every processor, and exact at right
-// angles.
-func sincos(degrees float64) (sin, cos float64) {
-	quarters := math.Round(degrees / 90)
-	x := (degrees - float64(90*quarters)) * (math.Pi / 180)
-	// Taylor's series, from the inside out. On |x| ≤ π/4 it leaves under 1e-20.
-	sin, cos = 1, 1
-	for k := 18.0; k > 0; k -= 2 {
-		sin = 1 - sin*x*x/(k*(k+1))
-		cos = 1 - cos*x*x/(k*(k-1))
-	}
-	sin *= x
-	for range int(quarters) & 3 {
-		sin, cos = cos, -sin
-	}
-	return sin, cos
 }

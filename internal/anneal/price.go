@@ -38,8 +38,11 @@ func (c *chain) shortlist(ctx context.Context, threads int, pool []int, each int
 		buffers
 		rows ledger
 	}, threads)
-	if len(c.in.B) > 0 {
-		rows := newLedger(c.in, slices.Concat(c.subset, pool), slots, c.kept)
+	var near crowd
+	if len(c.in.B) > 0 || c.in.Spacing != nil {
+		sites := slices.Concat(c.subset, pool)
+		near = newCrowd(ctx, threads, c.in.Spacing, sites, chosen)
+		rows := newLedger(c.in, sites, slots, c.kept)
 		for w := range workers {
 			workers[w].rows = ledger{columns: rows.columns, excess: slices.Clone(rows.excess)}
 		}
@@ -60,14 +63,15 @@ func (c *chain) shortlist(ctx context.Context, threads int, pool []int, each int
 				}
 			}
 		}
+		harm := func(i, k int) float64 { return w.rows.swap(i, slots+first+k) + near.change(i, slots+first+k) }
 		for k, ratio := range ratios {
 			key := math.Log(ratio)
-			if w.rows.columns != nil {
+			if w.rows.columns != nil || near.rule != nil {
 				// The best slot may be barred where another is not. Among many sites, one try each is enough.
-				key -= c.penalty * w.rows.swap(int(slot[k]), slots+first+k)
+				key -= c.penalty * harm(int(slot[k]), k)
 				i := rng.IntN(slots)
 				b := w.block.At(i, k)
-				if other := math.Log(b*b-precisions[i]*d[k]) - c.penalty*w.rows.swap(i, slots+first+k); other > key {
+				if other := math.Log(b*b-precisions[i]*d[k]) - c.penalty*harm(i, k); other > key {
 					key, slot[k] = other, int32(i)
 				}
 			}

@@ -90,13 +90,16 @@ type outlook struct {
 	// cheapest has, for the rows that s free sites cannot all leave alone, the free sites of the s lowest
 	// entries, lowest first, less those that are taken.
 	cheapest map[int][]int
+	pressure []float64 // on each site, from those that are taken; nil without a spacing
 	harm     []float64
 	sites    []int
 }
 
 func newOutlook(in *instance.Instance) *outlook {
 	o := &outlook{in: in, cheapest: map[int][]int{}}
-	if len(in.B) == 0 {
+	if in.Spacing != nil {
+		o.pressure = make([]float64, in.N())
+	} else if len(in.B) == 0 {
 		return o
 	}
 	o.harm = make([]float64, in.N())
@@ -135,6 +138,9 @@ func (o *outlook) lowest(row sparse.Row, full bool) []int {
 }
 
 func (o *outlook) take(j int) {
+	for k := range o.pressure {
+		o.pressure[k] += o.in.Spacing.Overlap(j, k)
+	}
 	for i := range o.excess {
 		o.excess[i] += o.in.A[i].At(j)
 	}
@@ -146,10 +152,11 @@ func (o *outlook) take(j int) {
 // harmless returns those of the open sites with some variance that make the least violation
 // unavoidable, when more sites are to follow.
 func (o *outlook) harmless(open []int, variances []float64, more int) []int {
-	if len(o.excess) == 0 {
+	if o.harm == nil {
 		return open
 	}
 	clear(o.harm)
+	copy(o.harm, o.pressure)
 	for i, ahead := range o.excess {
 		row := &o.in.A[i]
 		cheapest := o.cheapest[i]

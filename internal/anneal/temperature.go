@@ -52,7 +52,7 @@ func (w *walk) losses(far, feasible bool) (losses [][]float64) {
 		freed := w.rows.move(old, -1)
 		for j, b := range t.B.Row(i) {
 			ratios[j] = b*b + t.M.At(i, i)*t.D[j]
-			barred := feasible && freed+w.rows.change(j, 1) > rowNoise
+			barred := feasible && freed+w.rows.change(j, 1)+w.crowd.change(old, j) > rowNoise
 			if w.inside[j] || barred || far && 2*b*b > ratios[j] || ratios[j] > 1-improvement || ratios[j] <= 0 {
 				ratios[j] = math.NaN()
 			}

@@ -28,6 +28,7 @@ type walk struct {
 	sites     []int // the working set, which starts with the sites of those slots
 	offset    float64
 	rows      ledger
+	crowd     crowd
 	violation float64
 	inside    []bool
 	near      []int32
@@ -58,6 +59,7 @@ func (c *chain) open(slots, others []int) (*walk, bool) {
 		c.stored.Mirror()
 	}
 	w.rows = newLedger(c.in, w.sites, len(slots), staying)
+	w.crowd = newCrowd(context.Background(), 1, c.in.Spacing, w.sites, slices.Concat(c.subset, c.kept))
 	w.inside, w.near = make([]bool, len(w.sites)), make([]int32, len(w.sites))
 	c.tableau.Subset = c.tableau.Subset[:0]
 	for j := range slots {
@@ -68,7 +70,7 @@ func (c *chain) open(slots, others []int) (*walk, bool) {
 }
 
 func (w *walk) reload() bool {
-	w.swaps, w.violation = 0, w.rows.violation()
+	w.swaps, w.violation = 0, w.rows.violation()+w.crowd.violation(w.subset, w.kept)
 	if !w.tableau.Load(w.Kernels, w.stored, w.tableau.Subset) {
 		return false
 	}
@@ -120,7 +122,8 @@ func (w *walk) draw(i int, temperature float64) (site int, ratio float64) {
 	for _, j := range near {
 		gain := math.Inf(-1)
 		if !w.inside[j] {
-			gain = math.Log(row[j]*row[j]+m*t.D[j]) - w.penalty*(freed+w.rows.change(int(j), 1))
+			harm := freed + w.rows.change(int(j), 1) + w.crowd.change(t.Subset[i], int(j))
+			gain = math.Log(row[j]*row[j]+m*t.D[j]) - w.penalty*harm
 		}
 		if gain > highest+improvement {
 			site, highest = int(j), gain
@@ -164,7 +167,7 @@ func (w *walk) swap(i, j int, ratio float64) bool {
 	old := t.Subset[i]
 	w.inside[old], w.inside[j] = false, true
 	w.subset[w.slots[i]] = w.sites[j]
-	w.violation = over(w.violation + w.rows.move(old, -1) + w.rows.move(j, 1))
+	w.violation = over(w.violation + w.rows.move(old, -1) + w.rows.move(j, 1) + w.crowd.swap(old, j))
 	t.Swap(i, j)
 	t.LogDet += math.Log(ratio)
 	w.swaps++
@@ -185,7 +188,7 @@ func (w *walk) steer(temperature float64) {
 	switch {
 	case w.violation > 0:
 		w.penalty = min(most, w.penalty*rise)
-	case temperature > 0 && w.rows.columns != nil:
+	case temperature > 0 && (w.rows.columns != nil || w.crowd.rule != nil):
 		w.penalty = max(least, w.penalty*fall)
 	}
 }

@@ -20,6 +20,7 @@ const (
 	problemVersion = 2
 	// largestSide keeps the product of two stored dimensions far from overflow.
 	largestSide = 1 << 24
+	spacingAxes = 3
 )
 
 // problemHeader is the first line of a stored problem.
@@ -28,9 +29,10 @@ type problemHeader struct {
 	N           int           `json:"n"`
 	S           int           `json:"s"`
 	Rows        int           `json:"rows"`
-	Entries     int64         `json:"entries"`          // of A that are not zero; version 1 stores them all
-	Source      *sourceHeader `json:"source,omitempty"` // nil for a matrix
-	Goal        *goalHeader   `json:"goal,omitempty"`   // nil for entropy
+	Entries     int64         `json:"entries"`           // of A that are not zero; version 1 stores them all
+	Source      *sourceHeader `json:"source,omitempty"`  // nil for a matrix
+	Goal        *goalHeader   `json:"goal,omitempty"`    // nil for entropy
+	Spacing     float64       `json:"spacing,omitempty"` // its distance; three coordinates for each site follow b
 	Keep        []int         `json:"keep,omitempty"`
 	Exclude     []int         `json:"exclude,omitempty"`
 	Fingerprint string        `json:"fingerprint"`
@@ -66,11 +68,14 @@ func (d *doubles) get(values []float64) []float64 {
 	return values
 }
 
-// WriteProblem stores p bit for bit: a line of JSON, and then its source, A and b as doubles.
+// WriteProblem stores p bit for bit: a line of JSON, and then its source, A, b and the points of any
+// spacing as doubles.
 func WriteProblem(w io.Writer, p *mesp.Problem) error {
 	h := problemHeader{stamp: stamp{problemFormat, problemVersion}, N: p.N(), S: p.S(), Fingerprint: p.Fingerprint()}
 	h.Keep, h.Exclude = p.Fixed()
 	h.Source, h.Goal = describeSource(p.Source()), describeGoal(p.Goal())
+	points, distance := p.Spacing()
+	h.Spacing = distance
 	a, b := p.SparseConstraints()
 	rows := sparse.From(a).Rows
 	h.Rows = len(b)
@@ -89,6 +94,9 @@ func WriteProblem(w io.Writer, p *mesp.Problem) error {
 		}
 	}
 	d.put(b...)
+	if points != nil {
+		d.put(points.RawMatrix().Data...)
+	}
 	return d.out.Flush()
 }
 
@@ -132,6 +140,9 @@ func (h *problemHeader) count() int64 {
 	if h.Version == 1 {
 		return source + rows*(n+1)
 	}
+	if h.Spacing != 0 {
+		source += spacingAxes * n
+	}
 	return source + 2*rows + 2*h.Entries
 }
 
@@ -156,7 +167,11 @@ func (h *problemHeader) read(d *doubles) (*mesp.Problem, error) {
 	if err == nil && len(h.Keep)+len(h.Exclude) > 0 {
 		p, err = p.WithFixed(h.Keep, h.Exclude)
 	}
-	return p, err
+	if err == nil && h.Spacing != 0 {
+		points := mat.NewDense(h.N, spacingAxes, d.get(make([]float64, spacingAxes*h.N)))
+		p, err = p.WithSpacing(points, h.Spacing)
+	}
+	return p, errors.Join(d.err, err)
 }
 
 func (h *problemHeader) readRows(d *doubles) (mat.Matrix, error) {

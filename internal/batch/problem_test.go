@@ -59,6 +59,21 @@ func TestSourcesAreStoredByTheirDefinition(t *testing.T) {
 	}
 }
 
+func TestASpacingIsStoredWithItsProblem(t *testing.T) {
+	p := must(sourceProblems(40)[0].WithFixed([]int{3, 4}, nil))
+	points := mat.NewDense(40, 1, nil)
+	points.Apply(func(i, _ int, _ float64) float64 { return float64(i) }, points)
+	p = must(p.WithSpacing(points, 2.5))
+	var file bytes.Buffer
+	require.NoError(t, WriteProblem(&file, p))
+	size := int64(file.Len())
+	_, err := ReadProblem(bufio.NewReader(bytes.NewReader(file.Bytes()[:size-9])), size)
+	assert.ErrorContains(t, err, "damaged")
+	read := must(ReadProblem(bufio.NewReader(&file), size))
+	assert.True(t, read.Feasible([]int{3, 4, 7}))
+	assert.False(t, read.Feasible([]int{3, 4, 6}))
+}
+
 func TestAJobOnAModelStillOpens(t *testing.T) {
 	if *update {
 		require.NoError(t, os.RemoveAll(modelJobFixture))

@@ -27,7 +27,8 @@ type Problem struct {
 	Criterion Criterion
 	S         int
 	Rows      []Row
-	Fixed     []int8 // for each site: −1 excluded, 0 free, 1 kept
+	Spacing   *Spacing // or nil
+	Fixed     []int8   // for each site: −1 excluded, 0 free, 1 kept
 }
 
 // Report is what a proof has proven.

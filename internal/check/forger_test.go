@@ -45,6 +45,13 @@ func newForger(tb testing.TB, seed int) *forger {
 			f.b[i] *= scale
 		}
 	}
+	if seed%5 == 4 {
+		places := make([]float64, len(f.fixed))
+		for j := range places {
+			places[j] = float64(rng.IntN(4)) + float64(rng.IntN(3)-1)*min(1, testkit.Hostile(rng))
+		}
+		f.onALine(places...)
+	}
 	f.truth = f.instance.truth()
 	p, err := f.public()
 	if err != nil {
@@ -168,6 +175,9 @@ func (f *forger) step(fixed []int8) proof.Step {
 	s := proof.Step{Rule: proof.Rule(max(0, f.rng.IntN(9)-3)), Bound: inf}
 	if f.sometimes(5) {
 		s.Rule = proof.Enumeration
+	}
+	if f.apart != nil && f.sometimes(2) {
+		s.Rule = proof.Spacing
 	}
 	count := 1 + f.rng.IntN(2)
 	for range count {

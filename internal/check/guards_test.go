@@ -224,6 +224,32 @@ func TestGuardsOfSymmetry(t *testing.T) {
 	)
 }
 
+func TestGuardsOfASpacing(t *testing.T) {
+	apart := proof.Step{Rule: proof.Spacing, Bound: inf}
+	// Site 0 is in, and the step gives up its best subset, which has site 1.
+	withFirst := func(steps ...proof.Step) []*proof.Node {
+		return []*proof.Node{branched("----", 0), closed("1---", steps...), closed("0---", listing)}
+	}
+	second, dropped := claim(21, solution(21, 0, 2)), withFirst(fixing(apart, -1, 1), listing)
+	excused := plain().onALine(0, 0.5, 3, 6)
+	excused.apart.Excused = []int{0, 1}
+	requireRejected(t,
+		forged("no spacing", "none was given", plain(), second, dropped...),
+		forged("exactly the distance", "gives up", plain().onALine(0, 1, 3, 6), second, dropped...),
+		forged("further than float64 can tell", "gives up", plain().onALine(-1e-200, 1, 3, 6), second, dropped...),
+		forged("an excused pair", "gives up", excused, second, dropped...),
+		forged("a close site fixed in", "gives up", plain().onALine(0, 0.5, 3, 6), claim(15), withFirst(fixing(apart, 1, 1), listing)...),
+		forged("closed though not crowded", "gives up", plain().onALine(0, 0.5, 3, 6), claim(15), withFirst(apart)...),
+		forged("a crowded solution", "infeasible", plain().onALine(1e-200, 1, 3, 6), claim(inf, solution(35, 0, 1))),
+		forged("peers in other places", "cannot be exchanged", tied().onALine(0, 3, 0.5, 6), claim(inf), branched("----", 1, 0)),
+	)
+	honest := plain().onALine(1e-200, 1, 3, 6)
+	d := honest.draft()
+	d.nodes, d.claim = dropped, second
+	_, err := honest.verify(t, d.bytes(t))
+	require.NoError(t, err)
+}
+
 func TestGuardsOfEnumerationsAndTheClaim(t *testing.T) {
 	level := proof.Step{Rule: proof.Enumeration, Bound: math.Log(22)}
 	kept := plain()

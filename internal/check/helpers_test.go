@@ -28,6 +28,8 @@ type instance struct {
 	a     *mat.Dense
 	b     []float64
 	fixed []int8
+	line  []float64
+	apart *check.Spacing
 }
 
 func newInstance(c *mat.SymDense, s int) *instance {
@@ -41,8 +43,15 @@ func (in *instance) withRow(row ...float64) *instance {
 	return in
 }
 
+// onALine keeps sites at these places a distance of 1 apart.
+func (in *instance) onALine(places ...float64) *instance {
+	in.line = places
+	in.apart = &check.Spacing{Point: func(j int) [3]float64 { return [3]float64{places[j]} }, Distance: 1}
+	return in
+}
+
 func (in *instance) problem() check.Problem {
-	return check.Problem{Criterion: entropy.New(check.Stored(in.c)), S: in.s, Rows: check.RowsOf(in.a, in.b), Fixed: in.fixed}
+	return check.Problem{Criterion: entropy.New(check.Stored(in.c)), S: in.s, Rows: check.RowsOf(in.a, in.b), Spacing: in.apart, Fixed: in.fixed}
 }
 
 // public returns the instance as the solver takes it, if it does.
@@ -50,6 +59,9 @@ func (in *instance) public() (*mesp.Problem, error) {
 	p, err := mesp.NewProblem(in.c, in.s)
 	if err == nil && len(in.b) > 0 {
 		p, err = p.WithConstraints(in.a, in.b)
+	}
+	if err == nil && in.line != nil {
+		p, err = p.WithSpacing(mat.NewDense(len(in.line), 1, in.line), 1)
 	}
 	if err != nil {
 		return nil, err
@@ -86,6 +98,14 @@ func (in *instance) feasible(sites []int) bool {
 	for j, state := range in.fixed {
 		if state != 0 && slices.Contains(sites, j) != (state > 0) {
 			return false
+		}
+	}
+	for k := 0; in.line != nil && k < len(sites); k++ {
+		for _, j := range sites[:k] {
+			between := new(big.Rat).Sub(testkit.Exact(in.line[sites[k]]), testkit.Exact(in.line[j]))
+			if between.Abs(between).Cmp(big.NewRat(1, 1)) < 0 {
+				return false
+			}
 		}
 	}
 	for i, limit := range in.b {

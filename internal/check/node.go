@@ -155,6 +155,8 @@ func (w *worker) evaluate(ctx context.Context, step *proof.Step, effort Effort) 
 		return w.twins(step)
 	case proof.Rows:
 		return w.farkas(step.Pi, effort)
+	case proof.Spacing:
+		return w.crowding()
 	}
 	if err := w.restrict(effort); err != nil {
 		return finding{}, err

@@ -49,9 +49,9 @@ func (r *Row) at(site int) float64 {
 	return 0
 }
 
-// sameColumns reports whether swapping two sites leaves A as it is.
+// sameColumns reports whether swapping two sites leaves A as it is. Under a spacing no sites are swapped.
 func (c *checker) sameColumns(i, j int) bool {
-	return !slices.ContainsFunc(c.Rows, func(r Row) bool { return r.at(i) != r.at(j) })
+	return c.Spacing == nil && !slices.ContainsFunc(c.Rows, func(r Row) bool { return r.at(i) != r.at(j) })
 }
 
 // loosenUp returns at least v + ε|v|.
@@ -92,7 +92,8 @@ func (r *Row) satisfies(subset []int) bool {
 	return slack.Sign() >= 0
 }
 
-// feasible reports whether subset is a rising list of S sites that respects the fixed sites and the rows.
+// feasible reports whether subset is a rising list of S sites that respects the fixed sites, the rows
+// and the spacing.
 func (c *checker) feasible(subset []int) bool {
 	kept := 0
 	for k, j := range subset {
@@ -104,7 +105,7 @@ func (c *checker) feasible(subset []int) bool {
 		}
 	}
 	violated := func(r Row) bool { return !r.satisfies(subset) }
-	return len(subset) == c.S && kept == c.kept && !slices.ContainsFunc(c.Rows, violated)
+	return len(subset) == c.S && kept == c.kept && !slices.ContainsFunc(c.Rows, violated) && !c.Spacing.crowded(subset)
 }
 
 func checkPrices(prices []proof.Price) error {

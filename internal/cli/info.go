@@ -109,6 +109,9 @@ func describeInput(in *input.Input, wantSpectrum bool) (*information, error) {
 		Excluded:     fromOne(in.Exclude),
 		Notes:        in.Notes(),
 	}
+	if apart := in.Constraints.Spacing; apart != nil {
+		out.Constraints = append(out.Constraints, apart.Label)
+	}
 	for _, column := range in.Sites.Columns {
 		out.Columns = append(out.Columns, column.Name)
 	}

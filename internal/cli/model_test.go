@@ -1,9 +1,13 @@
 package cli
 
 import (
+	"fmt"
+	"math"
+	"os"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 )
 
 func TestAModelGoesThroughTheCommands(t *testing.T) {
@@ -33,4 +37,23 @@ func TestVersion1FilesAreKnown(t *testing.T) {
 	assert.True(t, isVersion1("../../testdata/version1.checkpoint"))
 	assert.True(t, isVersion1("../../testdata/version1.proof"))
 	assert.False(t, isVersion1("../../testdata/version2.proof"))
+}
+
+func TestAFineGridKeepsAMinimumDistanceWithoutRows(t *testing.T) {
+	const side, model = 66, " --model exponential --range 20 --anisotropy 0,0.2 --min-distance 30"
+	table := "x,y\n"
+	for j := range side * side {
+		table += fmt.Sprintf("%d,%d\n", j%side, j/side)
+	}
+	grid, proof := temporary(t, "grid.csv"), temporary(t, "grid.proof")
+	require.NoError(t, os.WriteFile(grid, []byte(table), 0o600))
+	assert.Contains(t, succeed(t, "info _"+model, grid).stdout, "no two sites closer than 30")
+	succeed(t, "bound _ -s 4 --proof _"+model, grid, proof)
+	chosen := ask[struct{ Selected []int }](t, "verify _ _"+model, grid, proof).Selected
+	require.Len(t, chosen, 4)
+	for k, i := range chosen {
+		for _, j := range chosen[:k] {
+			assert.GreaterOrEqual(t, math.Hypot(float64((i-1)%side-(j-1)%side), float64((i-1)/side-(j-1)/side)), 30.0)
+		}
+	}
 }

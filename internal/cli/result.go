@@ -127,6 +127,9 @@ func (in *instance) describe() string {
 	if rows := in.ConstraintCount(); rows > 0 {
 		text += ", " + count(rows, "side constraint")
 	}
+	if points, _ := in.Spacing(); points != nil {
+		text += ", a minimum distance"
+	}
 	if len(keep) > 0 {
 		text += fmt.Sprintf(", %d kept", len(keep))
 	}

@@ -99,7 +99,11 @@ func (in *Input) applyRules() error {
 	if in.options.MinDistance == 0 {
 		return nil
 	}
-	apart, err := in.Sites.MinDistance(in.options.MinDistance, in.Keep)
+	keepApart := in.Sites.MinDistance
+	if in.Matrix.C == nil && in.Matrix.Order() > LargeOrder && in.isEntropy() {
+		keepApart = in.Sites.MinDistanceOrSpacing
+	}
+	apart, err := keepApart(in.options.MinDistance, in.Keep)
 	if err != nil {
 		return blame("", err)
 	}

@@ -17,7 +17,7 @@ const (
 
 // Problem returns the problem of choosing s sites. It may mend the matrix, and add to the notes.
 func (in *Input) Problem(s int) (p *mesp.Problem, err error) {
-	if criterion := in.Goal.Criterion; criterion == "" || criterion == mesp.CriterionEntropy {
+	if in.isEntropy() {
 		p, err = in.Matrix.problem(s, in.options.Repair)
 	} else {
 		p, err = in.goalProblem(s)
@@ -28,7 +28,11 @@ func (in *Input) Problem(s int) (p *mesp.Problem, err error) {
 	return in.constrain(p)
 }
 
-// constrain adds the rows and the fixed sites.
+func (in *Input) isEntropy() bool {
+	return in.Goal.Criterion == "" || in.Goal.Criterion == mesp.CriterionEntropy
+}
+
+// constrain adds the rows, the fixed sites and the spacing.
 func (in *Input) constrain(p *mesp.Problem) (_ *mesp.Problem, err error) {
 	if len(in.Constraints.B) > 0 {
 		if p, err = p.WithConstraints(&in.Constraints.A, in.Constraints.B); err != nil {
@@ -36,7 +40,12 @@ func (in *Input) constrain(p *mesp.Problem) (_ *mesp.Problem, err error) {
 		}
 	}
 	if len(in.Keep)+len(in.Exclude) > 0 {
-		return p.WithFixed(in.Keep, in.Exclude)
+		if p, err = p.WithFixed(in.Keep, in.Exclude); err != nil {
+			return nil, err
+		}
+	}
+	if apart := in.Constraints.Spacing; apart != nil {
+		return p.WithSpacing(apart.Points, apart.Distance)
 	}
 	return p, nil
 }

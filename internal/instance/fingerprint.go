@@ -22,6 +22,9 @@ func (in *Instance) Fingerprint() string {
 		digest.Write(buffer)
 		buffer = buffer[:0]
 	}
+	if in.Spacing != nil {
+		in.describeSpacing(add)
+	}
 	if _, stored := in.Stored(); !stored && in.N() > LargeOrder {
 		in.describe(add)
 		return hex.EncodeToString(digest.Sum(nil))
@@ -74,6 +77,18 @@ func (in *Instance) describe(add func([]float64)) {
 		add(row.Values)
 	}
 	add(in.B)
+}
+
+func (in *Instance) describeSpacing(add func([]float64)) {
+	rule := in.Spacing
+	numbers := []float64{rule.Distance, float64(len(rule.Excused))}
+	for _, j := range rule.Excused {
+		numbers = append(numbers, float64(j))
+	}
+	add(numbers)
+	for j := range rule.Points {
+		add(rule.Points[j][:])
+	}
 }
 
 func addRows(add func([]float64), m lapack.Matrix) {

@@ -6,6 +6,7 @@ import (
 	"math/big"
 	"slices"
 
+	"github.com/mesp-solver/mesp/internal/spacing"
 	"github.com/mesp-solver/mesp/internal/sparse"
 	"github.com/mesp-solver/mesp/lapack"
 )
@@ -14,10 +15,11 @@ import (
 // 0.2 meet a budget of 0.3, and does not depend on the scale of the row.
 const RowTolerance = 1e-13
 
-// Rows are the side constraints Ax ≤ B.
+// Rows are the side constraints: Ax ≤ B, and a spacing that stands for more rows than could be stored.
 type Rows struct {
-	A []sparse.Row
-	B []float64
+	A       []sparse.Row
+	B       []float64
+	Spacing *spacing.Rule // or nil
 
 	rising [][]int32 // of each row: the places of its entries, by rising value
 }
@@ -62,7 +64,7 @@ func (r *Rows) Satisfied(subset []int) bool {
 			return false
 		}
 	}
-	return true
+	return r.Spacing.Allows(subset)
 }
 
 // appendEntries appends the nonzero entries that row has in subset, walking the shorter of the two.

@@ -13,9 +13,9 @@ const comparedClasses = 64
 
 // Classes groups the sites that can be exchanged without changing C or A. The entry of a site lists
 // its whole class in rising order, and is nil if it has no peer. It costs O(n²), so among very many
-// sites that are not stored it looks for none.
+// sites that are not stored it looks for none. Nor does it under a spacing.
 func (in *Instance) Classes() [][]int {
-	if _, stored := in.Stored(); !stored && in.N() > LargeOrder {
+	if _, stored := in.Stored(); !stored && in.N() > LargeOrder || in.Spacing != nil {
 		return nil
 	}
 	var own, other lapack.Matrix

@@ -60,6 +60,7 @@ const (
 	Partition               // Fischer's inequality on the blocks that Sites numbers
 	Twins                   // Fixes[k] is a copy of Sites[k]
 	Spectral                // the s largest eigenvalues
+	Spacing                 // no subset holds two sites that are too close
 	rules
 )
 

@@ -1,6 +1,8 @@
 package rules
 
 import (
+	"cmp"
+
 	"github.com/mesp-solver/mesp/internal/message"
 	"github.com/mesp-solver/mesp/internal/sparse"
 )
@@ -10,7 +12,9 @@ type Constraints struct {
 	A      sparse.Matrix
 	B      []float64
 	Labels []string // where each row comes from, for people
-	Notes  message.Notes
+	// Spacing stands for the rows of a minimum distance that are too many to make. It is usually nil.
+	Spacing *Spacing
+	Notes   message.Notes
 }
 
 // NewConstraints returns no constraints on n sites.
@@ -60,10 +64,11 @@ func (c *Constraints) addAtMost(label string, row sparse.Row, bound float64) {
 	c.Labels = append(c.Labels, label)
 }
 
-// Append adds the rows and notes of other, which must be for the same sites.
+// Append adds the rows, spacing and notes of other, which must be for the same sites.
 func (c *Constraints) Append(other *Constraints) {
 	c.A.Rows = append(c.A.Rows, other.A.Rows...)
 	c.B = append(c.B, other.B...)
 	c.Labels = append(c.Labels, other.Labels...)
+	c.Spacing = cmp.Or(c.Spacing, other.Spacing)
 	c.Notes = append(c.Notes, other.Notes...)
 }

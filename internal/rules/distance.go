@@ -28,21 +28,23 @@ func (s *Sites) MinDistance(d float64, kept []int) (*Constraints, error) {
 	return rows, nil
 }
 
-func (s *Sites) minDistance(d float64, kept []int) (*Constraints, error) {
+func (s *Sites) checkDistance(d float64) error {
 	if !(d >= 0) || math.IsInf(d, 0) {
-		return nil, fmt.Errorf("%v is not a distance", d)
+		return fmt.Errorf("%v is not a distance", d)
 	}
-	if err := s.CheckCoordinates(); err != nil {
+	return s.CheckCoordinates()
+}
+
+func (s *Sites) minDistance(d float64, kept []int) (*Constraints, error) {
+	if err := s.checkDistance(d); err != nil {
 		return nil, err
 	}
-	near, excused, err := s.neighbours(d, kept)
+	near, err := s.neighbours(d, kept)
 	if err != nil {
 		return nil, err
 	}
 	rows := NewConstraints(s.n)
-	if excused > 0 {
-		rows.Notes.Addf("--min-distance does not apply between kept sites (closer than %v: %s)", d, message.Count(excused, "pair"))
-	}
+	s.noteExcused(&rows.Notes, d, kept)
 	pairs := newCover(near)
 	for i := range s.n {
 		for k := range near[i] {
@@ -63,6 +65,23 @@ func (s *Sites) minDistance(d float64, kept []int) (*Constraints, error) {
 		}
 	}
 	return rows, nil
+}
+
+// tooClose reports whether two sites are closer than d, by more than rounding.
+func (s *Sites) tooClose(i, j int, d float64) bool { return s.Distance(i, j) < d*(1-distanceSlack) }
+
+func (s *Sites) noteExcused(notes *message.Notes, d float64, kept []int) {
+	excused := 0
+	for k, i := range kept {
+		for _, j := range kept[:k] {
+			if s.tooClose(i, j, d) {
+				excused++
+			}
+		}
+	}
+	if excused > 0 {
+		notes.Addf("--min-distance does not apply between kept sites (closer than %v: %s)", d, message.Count(excused, "pair"))
+	}
 }
 
 func (s *Sites) groupLabel(members []int32) string {

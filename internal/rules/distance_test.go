@@ -7,6 +7,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/floats"
 )
 
 // allows reports whether the rows hold when just these sites are chosen.
@@ -62,7 +63,7 @@ func TestMinDistanceForbidsExactlyTheClosePairs(t *testing.T) {
 
 func TestRowsOfSingleSitesAllowExactlyTheSeparatedSubsets(t *testing.T) {
 	s := square(4)
-	near, _, err := s.neighbours(1.5, nil)
+	near, err := s.neighbours(1.5, nil)
 	require.NoError(t, err)
 	pairs, c := newCover(near), NewConstraints(s.n)
 	for i := range s.n {
@@ -81,7 +82,27 @@ func TestRowsOfSingleSitesAllowExactlyTheSeparatedSubsets(t *testing.T) {
 
 func TestTooManyClosePairsAreRefusedAtOnce(t *testing.T) {
 	_, err := square(316).MinDistance(28, nil)
-	assert.ErrorContains(t, err, "coarser grid")
+	assert.ErrorContains(t, err, "fewer candidates")
+}
+
+func TestASpacingStandsForTooManyRows(t *testing.T) {
+	few, err := square(100).MinDistanceOrSpacing(1.5, nil)
+	require.NoError(t, err)
+	assert.Nil(t, few.Spacing)
+	assert.NotEmpty(t, few.B)
+
+	globe := square(90)
+	globe.Geographic = true
+	for d, s := range map[float64]*Sites{25: square(100), 3000: globe, 30000: globe} {
+		c, err := s.MinDistanceOrSpacing(d, []int{0, 1})
+		require.NoError(t, err)
+		assert.Empty(t, c.B)
+		assert.Contains(t, c.Notes[0], "1 pair")
+		for j := range s.n {
+			straight := floats.Distance(c.Spacing.Points.RawRowView(4321), c.Spacing.Points.RawRowView(j), 2)
+			require.Equal(t, s.tooClose(4321, j, d), straight < c.Spacing.Distance, "site %d, distance %v", j, d)
+		}
+	}
 }
 
 func square(side int) *Sites {

@@ -2,12 +2,12 @@ package rules
 
 import (
 	"fmt"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/spatial/kdtree"
 
 	"github.com/mesp-solver/mesp/internal/memory"
+	"github.com/mesp-solver/mesp/internal/vector"
 )
 
 // place is a site in space. Straight distances between places are no longer than those between sites.
@@ -21,8 +21,8 @@ func (s *Sites) place(i int) place {
 	p := place{at: [3]float64{s.X[i], s.Y[i]}, site: int32(i), axes: 2}
 	switch {
 	case s.Geographic:
-		sinEast, cosEast := math.Sincos(s.X[i] * radian)
-		sinNorth, cosNorth := math.Sincos(s.Y[i] * radian)
+		sinEast, cosEast := vector.SinCos(s.X[i])
+		sinNorth, cosNorth := vector.SinCos(s.Y[i])
 		p.at = [3]float64{earthRadius * cosNorth * cosEast, earthRadius * cosNorth * sinEast, earthRadius * sinNorth}
 		p.axes = 3
 	case s.Z != nil:
@@ -102,16 +102,21 @@ const (
 	placeRounding = 1e-9
 	// bytesPerNeighbour is the cost of an entry in a list of neighbours, with its share of the rows.
 	bytesPerNeighbour = 16
-	// probes is how many sites are searched to predict the number of close pairs.
-	probes = 256
 	// Among more than manySites, more than mostPairs close pairs would take minutes and gigabytes as rows.
 	manySites = 50_000
 	mostPairs = 3e7
 )
 
-// neighbours returns for each site the rising list of those closer than d, and how many close pairs
-// are left out because both are kept.
-func (s *Sites) neighbours(d float64, kept []int) (near [][]int32, excused int, err error) {
+// neighbours returns for each site the rising list of those closer than d, unless both are kept.
+func (s *Sites) neighbours(d float64, kept []int) ([][]int32, error) {
+	predicted := s.closePairs(d)
+	if s.n > manySites && predicted > mostPairs {
+		return nil, fmt.Errorf("about %.2g pairs of sites are closer than %v, and here at most %.0g can be kept apart. "+
+			"Use fewer candidates, or try without it: good subsets are far apart already", predicted, d, mostPairs)
+	}
+	if err := memory.Check(fmt.Sprintf("keeping about %.2g pairs of sites apart", predicted), 2*bytesPerNeighbour*predicted); err != nil {
+		return nil, err
+	}
 	all := make(places, s.n)
 	for i := range all {
 		all[i] = s.place(i)
@@ -122,40 +127,20 @@ func (s *Sites) neighbours(d float64, kept []int) (near [][]int32, excused int, 
 		reach += placeRounding
 	}
 	var found []int32
-	search := func(i int) []int32 {
-		centre := s.place(i)
-		found = within(found[:0], tree.Root, &centre, reach)
-		return found
-	}
-	step, predicted := max(1, s.n/probes), 0.0
-	for i := 0; i < s.n; i += step {
-		predicted += float64(step * len(search(i)))
-	}
-	if s.n > manySites && predicted/2 > mostPairs {
-		return nil, 0, fmt.Errorf("about %.2g pairs of sites are closer than %v, and at most %.0g can be kept apart. "+
-			"Use a coarser grid, or try without it: good subsets are far apart already", predicted/2, d, mostPairs)
-	}
-	if err := memory.Check(fmt.Sprintf("keeping about %.2g pairs of sites apart", predicted/2), bytesPerNeighbour*predicted); err != nil {
-		return nil, 0, err
-	}
 	isKept := make([]bool, s.n)
 	for _, i := range kept {
 		isKept[i] = true
 	}
-	near = make([][]int32, s.n)
+	near := make([][]int32, s.n)
 	for i := range s.n {
-		list := slices.DeleteFunc(search(i), func(other int32) bool {
+		centre := s.place(i)
+		found = within(found[:0], tree.Root, &centre, reach)
+		list := slices.DeleteFunc(found, func(other int32) bool {
 			j := int(other)
-			if i == j || s.Distance(i, j) >= d*(1-distanceSlack) {
-				return true
-			}
-			if isKept[i] && isKept[j] && j < i {
-				excused++
-			}
-			return isKept[i] && isKept[j]
+			return i == j || isKept[i] && isKept[j] || !s.tooClose(i, j, d)
 		})
 		slices.Sort(list)
 		near[i] = slices.Clone(list)
 	}
-	return near, excused, nil
+	return near, nil
 }

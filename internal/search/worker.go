@@ -87,6 +87,9 @@ func (w *worker) tighten(ctx context.Context) (criterion.Progress, error) {
 	if progress := w.propagate(); progress != criterion.Stuck {
 		return progress, nil
 	}
+	if progress := w.separate(); progress != criterion.Stuck {
+		return progress, nil
+	}
 	if w.node.Depth == 0 && w.surveyor != nil {
 		if progress := w.surveyor.Survey(ctx, &w.node); progress != criterion.Stuck {
 			return progress, nil
@@ -122,6 +125,29 @@ func (w *worker) propagate() criterion.Progress {
 		progress = criterion.Changed
 	}
 	return progress
+}
+
+// separate leaves out the sites that are too close to one that is in.
+func (w *worker) separate() criterion.Progress {
+	n, rule := &w.node, w.in.Spacing
+	if rule == nil {
+		return criterion.Stuck
+	}
+	step, ones := proof.Step{Rule: proof.Spacing, Bound: math.Inf(1)}, instance.Sites(nil, n.Fixed, instance.In)
+	if !rule.Allows(ones) {
+		return n.Close(step, math.Inf(-1))
+	}
+	w.implied = w.implied[:0]
+	for j, state := range n.Fixed {
+		if state == instance.Free && rule.Blocks(j, ones) {
+			w.implied = append(w.implied, instance.Fixing{Site: j, State: instance.Out})
+		}
+	}
+	if len(w.implied) == 0 {
+		return criterion.Stuck
+	}
+	n.Fix(step, w.implied)
+	return criterion.Changed
 }
 
 // branch splits a node on one site. If the site is out, so are those that it can be exchanged with: a

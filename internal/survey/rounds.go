@@ -24,7 +24,8 @@ const (
 type Rounds struct {
 	// Begin returns the survey of what the fixings leave.
 	Begin func(fixed []int8) *Survey
-	// Branch asks for a tree wherever one can be stored, and Skip for no survey there either.
+	// Branch asks for a tree after two rounds, or else for an end. Skip asks for no survey wherever a tree
+	// can be stored.
 	Branch, Skip bool
 
 	survey *Survey
@@ -56,7 +57,7 @@ func (r *Rounds) Survey(ctx context.Context, n *criterion.Node) criterion.Progre
 		return criterion.Paused
 	}
 	n.Apply(boundOnly{s})
-	if last && !timed {
+	if last && !timed || r.Branch && r.round > 1 {
 		return criterion.Abandoned
 	}
 	return criterion.Paused

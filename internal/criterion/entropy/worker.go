@@ -59,8 +59,8 @@ func (w *worker) Tighten(ctx context.Context, n *criterion.Node) (criterion.Prog
 	if criterion.Stopped(ctx) {
 		return criterion.Stuck, nil
 	}
-	// Whoever names a bound wants to see the tree that it gives.
-	if w.config.NoClosedForms || w.config.Mix != nil {
+	// Whoever names a bound wants to see the tree that it gives. A descent cannot prune by a spacing.
+	if w.config.NoClosedForms || w.config.Mix != nil || w.in.Spacing != nil {
 		return w.relaxer.Relax(ctx, n, &w.reduced)
 	}
 	return w.descendOrRelax(ctx, n)
