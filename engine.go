@@ -174,4 +174,4 @@ func BoundNames() []string {
 }
 
 // Native reports whether this build has OpenBLAS, and finds Ipopt's library. It does not load Ipopt.
-func Native() bool { return native.FindLibraries().Ipopt != "" }
+func Native() bool { return native.HasIpopt() }

@@ -1,5 +1,7 @@
 package lapack
 
+import "github.com/mesp-solver/mesp/internal/memory"
+
 // Matrix is a dense row-major matrix. Copies share their storage.
 type Matrix struct {
 	Rows, Cols, Stride int
@@ -8,22 +10,28 @@ type Matrix struct {
 
 // NewMatrix returns a matrix of zeros.
 func NewMatrix(rows, cols int) Matrix {
-	return Matrix{rows, cols, max(cols, 1), make([]float64, rows*cols)}
+	return Matrix{rows, cols, max(cols, 1), memory.Floats(rows * cols)}
 }
 
 // Resize gives m a new shape and undefined entries. It allocates only when the storage must grow.
 func (m *Matrix) Resize(rows, cols int) {
-	*m = Matrix{rows, cols, max(cols, 1), Grow(m.Data, rows*cols)}
+	size := rows * cols
+	if cap(m.Data) < size {
+		m.Data = memory.Floats(roomFor(size, cap(m.Data)))
+	}
+	*m = Matrix{rows, cols, max(cols, 1), m.Data[:size]}
 }
 
 // Grow returns a slice of length n with undefined entries, in the storage of s if that is enough.
 func Grow[T float64 | int | int32 | int8](s []T, n int) []T {
 	if cap(s) < n {
-		// A buffer that has had to grow once is likely to again.
-		return make([]T, n, n+min(n/4, cap(s)))
+		return make([]T, n, roomFor(n, cap(s)))
 	}
 	return s[:n]
 }
+
+// roomFor is the capacity to give a buffer for n entries. One that has had to grow once is likely to again.
+func roomFor(n, before int) int { return n + min(n/4, before) }
 
 // Row returns row i, sharing its storage.
 func (m *Matrix) Row(i int) []float64 {

@@ -51,6 +51,12 @@ var ipoptFile = sync.OnceValues(func() (string, error) {
 	return "", unavailable{fmt.Sprintf("%s is %s, where Ipopt's shared library was not found", ipoptVariable, given)}
 })
 
+// HasIpopt reports whether Ipopt's library is found. It loads nothing, and is far quicker than FindLibraries.
+func HasIpopt() bool {
+	_, err := ipoptFile()
+	return err == nil
+}
+
 func libraryFolders() []string {
 	machines := map[string]string{"amd64": "x86_64", "arm64": "aarch64", "ppc64le": "powerpc64le"}
 	machine, renamed := machines[runtime.GOARCH]

@@ -11,6 +11,9 @@ func SolveIpopt(Task) (Outcome, error) { return Outcome{}, ErrUnavailable }
 // CheckIpopt returns ErrUnavailable.
 func CheckIpopt([]Option) error { return ErrUnavailable }
 
+// HasIpopt is false without cgo.
+func HasIpopt() bool { return false }
+
 // FindLibraries finds none without cgo.
 func FindLibraries() Libraries { return Libraries{} }
 

@@ -56,7 +56,7 @@ type Config struct {
 	Pool Pool
 	// Classes is nil when subsets must not be given up for their mirror images.
 	Classes [][]int
-	// Threads is how many goroutines an Explorer or a Surveyor may use. Zero is one.
+	// Threads is how many goroutines an Explorer or a Surveyor may use, and a Worker at the root. Zero is one.
 	Threads int
 }
 

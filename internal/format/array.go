@@ -30,7 +30,7 @@ func (a *Array) Allocate() error {
 	if err := memory.CheckFloats(fmt.Sprintf("a table of %d×%d numbers", a.Rows, a.Cols), a.Rows, a.Cols); err != nil {
 		return err
 	}
-	a.Data = make([]float64, a.Rows*a.Cols)
+	a.Data = memory.Floats(a.Rows * a.Cols)
 	return nil
 }
 

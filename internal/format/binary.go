@@ -40,19 +40,26 @@ func (s Scalar) decode(b []byte) float64 {
 	return float64(bits)
 }
 
-// Stream reads n numbers through a small buffer, and hands each to visit with its position.
-func (s Scalar) Stream(r io.Reader, n int, visit func(k int, v float64)) error {
+// chunks reads n numbers through a small buffer, and hands each filling to visit with its first position.
+func (s Scalar) chunks(r io.Reader, n int, visit func(first int, chunk []byte)) error {
 	buffer := make([]byte, min(n*s.Size, BufferBytes))
-	for k := 0; k < n; {
-		chunk := buffer[:min((n-k)*s.Size, len(buffer))]
+	for first := 0; first < n; first += len(buffer) / s.Size {
+		chunk := buffer[:min((n-first)*s.Size, len(buffer))]
 		if _, err := io.ReadFull(r, chunk); err != nil {
 			return Damaged(err)
 		}
-		for ; len(chunk) > 0; chunk, k = chunk[s.Size:], k+1 {
-			visit(k, s.decode(chunk))
-		}
+		visit(first, chunk)
 	}
 	return nil
+}
+
+// Stream reads n numbers, and hands each to visit with its position.
+func (s Scalar) Stream(r io.Reader, n int, visit func(k int, v float64)) error {
+	return s.chunks(r, n, func(first int, chunk []byte) {
+		for k := range len(chunk) / s.Size {
+			visit(first+k, s.decode(chunk[k*s.Size:]))
+		}
+	})
 }
 
 // Read returns n numbers. The caller has checked that r can hold as many.
@@ -60,8 +67,22 @@ func (s Scalar) Read(r io.Reader, n int) ([]float64, error) {
 	if err := memory.CheckFloats(fmt.Sprintf("an array of %d numbers", n), 1, n); err != nil {
 		return nil, err
 	}
-	values := make([]float64, n)
-	return values, s.Stream(r, n, func(k int, v float64) { values[k] = v })
+	values := memory.Floats(n)
+	return values, s.chunks(r, n, func(first int, chunk []byte) { s.decodeAll(values[first:], chunk) })
+}
+
+// decodeAll stores the numbers of chunk at the start of dst. The usual type has a loop of its own.
+func (s Scalar) decodeAll(dst []float64, chunk []byte) {
+	dst = dst[:len(chunk)/s.Size]
+	if s == (Scalar{Kind: 'f', Size: 8, Order: binary.LittleEndian}) {
+		for k := range dst {
+			dst[k] = math.Float64frombits(binary.LittleEndian.Uint64(chunk[8*k:]))
+		}
+		return
+	}
+	for k := range dst {
+		dst[k] = s.decode(chunk[k*s.Size:])
+	}
 }
 
 // Drain reads a compressed stream to its end, where its checksum is verified.

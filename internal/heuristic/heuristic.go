@@ -10,10 +10,11 @@ import (
 	"slices"
 
 	"github.com/mesp-solver/mesp/internal/instance"
+	"github.com/mesp-solver/mesp/internal/parallel"
 	"github.com/mesp-solver/mesp/lapack"
 )
 
-// Sink receives subsets, in original indices.
+// Sink receives subsets, in original indices. With an Effort of several threads, it gets them from all.
 type Sink interface {
 	// Threshold is the value that a subset must beat to be wanted.
 	Threshold() float64
@@ -34,6 +35,7 @@ type Searcher struct {
 	pivoter instance.Pivoter
 	tableau Tableau
 	until   []int // the step up to which a site may not move
+	near    []int32
 }
 
 // New returns a searcher whose random choices follow from seed.
@@ -165,11 +167,19 @@ type Effort struct {
 	Starts    int
 	Patience  int     // the swaps after its best that a start may take
 	Annealing float64 // as a multiple of the usual
+	Threads   int     // that share out the starts; zero is one
 }
 
-// Explore runs tabu searches from randomised greedy starts.
+// Explore runs tabu searches from randomised greedy starts. Each is the same on any number of threads.
 func (h *Searcher) Explore(ctx context.Context, e Effort) {
-	for start := 0; start < e.Starts && ctx.Err() == nil; start++ {
-		h.Improve(ctx, h.Greedy(0.2+0.3*float64(start%4)), e.Patience)
-	}
+	seed, helpers := h.rng.Uint64(), make([]*Searcher, max(1, e.Threads))
+	parallel.Chunks(ctx, len(helpers), e.Starts, 1, func(worker, start, _ int) {
+		if helpers[worker] == nil {
+			helpers[worker] = &Searcher{k: h.k, sink: h.sink, r: h.r, sites: h.sites, c: h.c}
+			helpers[worker].rows.reset(h.r, h.sites)
+		}
+		own := helpers[worker]
+		own.rng = rand.New(rand.NewPCG(seed, uint64(start)))
+		own.Improve(ctx, own.Greedy(0.2+0.3*float64(start%4)), e.Patience)
+	})
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/mesp-solver/mesp/internal/vector"
 	"github.com/mesp-solver/mesp/lapack"
 )
 
@@ -37,6 +38,7 @@ func (h *Searcher) Improve(ctx context.Context, start []int, patience int) {
 	w := walk{best: math.Inf(-1), nearest: math.Inf(1), penalty: 1, slotUntil: make([]int, len(start))}
 	h.until = lapack.Grow(h.until, h.c.Rows)
 	clear(h.until)
+	h.near = lapack.Grow(h.near, h.c.Rows)
 	for h.recount(); ctx.Err() == nil; w.step++ {
 		violation := h.rows.violation()
 		w.record(t.LogDet, violation)
@@ -96,21 +98,20 @@ func (h *Searcher) bestSwap(w *walk, violation float64) (slot, site int, ratio f
 	for i, old := range t.Subset {
 		left := violation + h.rows.move(old, -1)
 		row, m := t.B.Row(i), t.M.At(i, i)
-		d, until := t.D[:len(row)], h.until[:len(row)]
-		for j, b := range row {
-			r := b*b + m*d[j]
-			if !(r > floor) || until[j] == inside {
+		for _, j := range vector.Above(h.near, row, t.D, m, floor) {
+			r := row[j]*row[j] + m*t.D[j]
+			if !(r > floor) || h.until[j] == inside {
 				continue
 			}
 			after := 0.0
 			if constrained {
 				after = over(left + change(h.rows.excess, h.rows.columns[j], 1))
 			}
-			if (until[j] > w.step || w.slotUntil[i] > w.step) && (after > 0 || r <= record) {
+			if (h.until[j] > w.step || w.slotUntil[i] > w.step) && (after > 0 || r <= record) {
 				continue
 			}
 			if score := math.Log(r) - w.penalty*after; score > best {
-				best, slot, site, ratio = score, i, j, r
+				best, slot, site, ratio = score, i, int(j), r
 				floor = max(leastRatio, math.Exp(score))
 			}
 		}

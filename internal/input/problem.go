@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/mesp-solver/mesp"
+	"github.com/mesp-solver/mesp/covariance"
 	"github.com/mesp-solver/mesp/internal/format"
 )
 
@@ -57,7 +58,7 @@ func (m *Matrix) problem(s int, repair bool) (*mesp.Problem, error) {
 		return p, m.explain(err, s)
 	}
 	large := m.Order() > LargeOrder
-	p, err := mesp.NewProblem(m.C, s)
+	p, err := m.sharedProblem(s)
 	refusal, refused := errors.AsType[*mesp.InputError](err)
 	indefinite := refused && refusal.Indefinite
 	switch {
@@ -67,7 +68,7 @@ func (m *Matrix) problem(s int, repair bool) (*mesp.Problem, error) {
 		if err := m.Mend(repair); err != nil {
 			return nil, err
 		}
-		p, err = mesp.NewProblem(m.C, s)
+		p, err = m.sharedProblem(s)
 	}
 	if err == nil {
 		err = m.checkRank(s)
@@ -76,6 +77,11 @@ func (m *Matrix) problem(s int, repair bool) (*mesp.Problem, error) {
 		return p, nil
 	}
 	return nil, m.explain(err, s)
+}
+
+// sharedProblem makes no copy of the matrix, so mending that ends the problem's use.
+func (m *Matrix) sharedProblem(s int) (*mesp.Problem, error) {
+	return mesp.NewProblemFrom(covariance.NewDense(m.C), s)
 }
 
 // explain adds the file and, for an s above the rank of the readings, the cure to any error.

@@ -23,7 +23,7 @@ type worker struct {
 }
 
 func newWorker(s *search, id int) *worker {
-	c := criterion.Config{Options: s.Options, Pool: s.pool, Classes: s.classes}
+	c := criterion.Config{Options: s.Options, Pool: s.pool, Classes: s.classes, Threads: s.Threads}
 	c.Seed += uint64(id)
 	return &worker{
 		search:    s,

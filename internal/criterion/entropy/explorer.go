@@ -72,6 +72,7 @@ func (x *explorer) Round(ctx context.Context, methods criterion.Methods, out *bo
 func (x *explorer) Explore(ctx context.Context, methods criterion.Methods, merit []float64, e heuristic.Effort) {
 	if methods&criterion.Tabu != 0 {
 		x.heuristics.Reset(&x.reduced, merit, candidates(&x.reduced))
+		e.Threads = x.config.Threads
 		x.heuristics.Explore(ctx, e)
 	}
 	named := methods != criterion.AllMethods

@@ -142,6 +142,7 @@ func (h *reheater) relaxed(ctx context.Context, e *Entropy, c criterion.Config, 
 	h.earned = 0
 	h.runs++
 	c.Seed += uint64(h.runs) << 20
+	c.Threads = 1 // the others have nodes of their own
 	e.NewSurvey(c, e.in.Fixed).Anneal(ctx, survey.Effort(effort))
 	if h.failures++; c.Pool.Threshold() > before {
 		h.failures = 0

@@ -135,7 +135,7 @@ func (w *worker) Relaxed(ctx context.Context, n *criterion.Node, out *bound.Outc
 		h.Reset(&w.reduced, out.Reduced, candidates(&w.reduced))
 		h.Improve(ctx, h.Round(out.X), 30)
 		if gap := out.Bound - n.Cutoff(); gap > 0 {
-			h.Explore(ctx, rootEffort(gap))
+			h.Explore(ctx, rootEffort(gap, w.config.Threads))
 		}
 	case n.Visit%swapEvery == 0 || n.Visit < swapEvery || n.Top > 1 && n.Visit%2 == 0:
 		h.Reset(&w.reduced, out.Reduced, candidates(&w.reduced))
@@ -144,6 +144,6 @@ func (w *worker) Relaxed(ctx context.Context, n *criterion.Node, out *bound.Outc
 }
 
 // rootEffort is the tabu search that a root gap is worth: the tree grows fast with the gap.
-func rootEffort(gap float64) heuristic.Effort {
-	return heuristic.Effort{Starts: int(min(12, 1+6*gap)), Patience: int(min(300, 40+200*gap))}
+func rootEffort(gap float64, threads int) heuristic.Effort {
+	return heuristic.Effort{Starts: int(min(12, 1+6*gap)), Patience: int(min(300, 40+200*gap)), Threads: threads}
 }
