@@ -13,6 +13,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/mesp-solver/mesp"
+	"github.com/mesp-solver/mesp/covariance"
 	"github.com/mesp-solver/mesp/internal/testkit"
 )
 
@@ -101,7 +102,7 @@ func TestResumingFromACheckpointOfARunningSearch(t *testing.T) {
 		Save: func(c *mesp.Checkpoint) error { saved = append(saved, c); return nil }})
 	for _, c := range []*mesp.Checkpoint{saved[0], saved[len(saved)/2]} {
 		r := run{c, proof.Bytes()}
-		require.Equal(t, want.Selected, r.solve(t, p, mesp.SolveOptions{}).Selected)
+		require.InDelta(t, want.LowerBound, r.solve(t, p, mesp.SolveOptions{}).LowerBound, 1e-12)
 		require.LessOrEqual(t, verify(t, p, r.proof).UpperBound, want.LowerBound+1e-6)
 	}
 }
@@ -185,18 +186,42 @@ func fixtureProblem(t *testing.T) *mesp.Problem {
 	return constrain(t, problem(t, c, 16), costs, []float64{-12})
 }
 
+// squareGrid is synthetic too, and has a square's symmetries up to rounding.
+func squareGrid(t *testing.T, side, s int) *mesp.Problem {
+	field, err := covariance.NewField(gridPoints(side), exponential)
+	require.NoError(t, err)
+	p, err := mesp.NewProblemFrom(field, s)
+	require.NoError(t, err)
+	return p
+}
+
+func TestASplitSearchKeepsItsMirrors(t *testing.T) {
+	p := squareGrid(t, 7, 17)
+	whole := solveAndVerify(t, p, mesp.SolveOptions{Engine: threads(1)})
+	merged, parts := splitAndMerge(t, p, mesp.SolveOptions{})
+	require.Equal(t, 3, parts)
+	require.Equal(t, mesp.StatusOptimal, merged.Status)
+	require.InDelta(t, whole.LowerBound, merged.LowerBound, 1e-12)
+	require.Less(t, merged.Nodes, 2*whole.Nodes)
+}
+
 // Files of every released format version must open for good.
 func TestStoredFormats(t *testing.T) {
-	p := fixtureProblem(t)
+	p, mirrored := fixtureProblem(t), squareGrid(t, 6, 11)
 	if *update {
-		var r run
-		r.solve(t, p, mesp.SolveOptions{Engine: threads(1), NodeLimit: 6, Bound: "floor-fact"})
-		require.NoError(t, os.WriteFile("testdata/version2.checkpoint", encode(t, r.checkpoint), 0o644))
-		require.NoError(t, os.WriteFile("testdata/version2.proof", r.proof, 0o644))
+		writeFixture(t, p, "testdata/version2")
+		writeFixture(t, mirrored, "testdata/version2-mirrors")
 	}
-	for _, version := range []string{"version1", "version2"} {
-		t.Run(version, func(t *testing.T) { resumeFixture(t, p, "testdata/"+version) })
+	for stem, p := range map[string]*mesp.Problem{"version1": p, "version2": p, "version2-mirrors": mirrored} {
+		t.Run(stem, func(t *testing.T) { resumeFixture(t, p, "testdata/"+stem) })
 	}
+}
+
+func writeFixture(t *testing.T, p *mesp.Problem, stem string) {
+	var r run
+	r.solve(t, p, mesp.SolveOptions{Engine: threads(1), NodeLimit: 6, Bound: "floor-fact"})
+	require.NoError(t, os.WriteFile(stem+".checkpoint", encode(t, r.checkpoint), 0o644))
+	require.NoError(t, os.WriteFile(stem+".proof", r.proof, 0o644))
 }
 
 func resumeFixture(t *testing.T, p *mesp.Problem, stem string) {
@@ -209,6 +234,6 @@ func resumeFixture(t *testing.T, p *mesp.Problem, stem string) {
 	require.True(t, early.UpperBound > want.LowerBound && !math.IsInf(early.UpperBound, 0))
 
 	r := run{decode(t, checkpoint), proof}
-	require.Equal(t, want.Selected, r.solve(t, p, mesp.SolveOptions{}).Selected)
+	require.InDelta(t, want.LowerBound, r.solve(t, p, mesp.SolveOptions{}).LowerBound, 1e-12)
 	require.InDelta(t, want.LowerBound, verify(t, p, r.proof).UpperBound, 1e-6)
 }

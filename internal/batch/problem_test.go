@@ -79,7 +79,7 @@ func TestAJobOnAModelStillOpens(t *testing.T) {
 		require.NoError(t, os.RemoveAll(modelJobFixture))
 		p := must(sourceProblems(26)[0].WithSize(8))
 		runPart(t, must(CreateJob(t.Context(), modelJobFixture, p, Description{Source: "synthetic", Settings: weak, Proof: true}, 2, 1)), 1, 2)
-		for _, pattern := range []string{"/*.lock", "/*/*.lock"} {
+		for _, pattern := range []string{"/*.lock*", "/*/*.lock*"} {
 			for _, path := range must(filepath.Glob(modelJobFixture + pattern)) {
 				require.NoError(t, os.Remove(path))
 			}

@@ -102,6 +102,9 @@ func (c *checker) checkHeader() error {
 			return fmt.Errorf("constraint %d has an entry that is not finite", i+1)
 		}
 	}
+	if err := c.checkMirrors(); err != nil {
+		return err
+	}
 	return c.Criterion.Prepare(h)
 }
 

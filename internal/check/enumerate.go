@@ -65,18 +65,27 @@ func (w *worker) nodeRows() (rows []Row) {
 	return rows
 }
 
-// list values w.subset if it is feasible, and keeps it if it may be above level.
+// list values w.subset and its mirror images if it is feasible, and keeps those that may be above level.
 func (w *worker) list(level float64) {
 	slices.Sort(w.subset)
 	if !w.feasible(w.subset) {
 		return
 	}
-	bound := lower(math.Inf(1), w.bounder.Value(w.subset, level).High)
+	w.value(w.subset, level)
+	for _, mirror := range w.header.Mirrors {
+		image := imageOf(mirror, w.subset)
+		slices.Sort(image)
+		w.value(image, level)
+	}
+}
+
+func (w *worker) value(subset []int, level float64) {
+	bound := lower(math.Inf(1), w.bounder.Value(subset, level).High)
 	if math.IsInf(bound, -1) {
 		w.singular.Store(true)
 	}
 	if bound > level {
-		w.keep(w.subset, bound)
+		w.keep(subset, bound)
 	}
 }
 

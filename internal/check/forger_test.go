@@ -35,9 +35,25 @@ func awkward(rng *rand.Rand, seed, n int) *instance {
 	return in
 }
 
+// nearlyMirrored has the mirrors of a small grid, but for one variance that may be a little higher.
+func nearlyMirrored(rng *rand.Rand, seed int) *instance {
+	cols := 2 + rng.IntN(2)
+	in := awkward(rng, seed, 2*cols).withMirrors(testkit.GridMirrors(rng, 2, cols))
+	in.c = testkit.Symmetrised(in.c, in.mirrors)
+	j := rng.IntN(2 * cols)
+	in.c.SetSym(j, j, in.c.At(j, j)*(1+math.Pow(10, -7-10*rng.Float64())))
+	for i := range in.b {
+		testkit.Level(in.a.RawRowView(i), in.mirrors)
+	}
+	return in
+}
+
 func newForger(tb testing.TB, seed int) *forger {
 	rng := testkit.Rand(seed)
 	f := &forger{instance: awkward(rng, seed, 4+rng.IntN(3)), rng: rng, extra: 1}
+	if seed%5 == 3 {
+		f.instance = nearlyMirrored(rng, seed)
+	}
 	if len(f.b) > 0 && rng.IntN(3) == 0 {
 		scale := min(1e290, testkit.Hostile(rng))
 		f.a.Scale(scale, f.a)
@@ -178,6 +194,9 @@ func (f *forger) step(fixed []int8) proof.Step {
 	}
 	if f.apart != nil && f.sometimes(2) {
 		s.Rule = proof.Spacing
+	}
+	if f.mirrors != nil && f.sometimes(2) {
+		s.Rule = proof.Mirror
 	}
 	count := 1 + f.rng.IntN(2)
 	for range count {

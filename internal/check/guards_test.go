@@ -233,6 +233,8 @@ func TestGuardsOfASpacing(t *testing.T) {
 	second, dropped := claim(21, solution(21, 0, 2)), withFirst(fixing(apart, -1, 1), listing)
 	excused := plain().onALine(0, 0.5, 3, 6)
 	excused.apart.Excused = []int{0, 1}
+	halfExcused := plain().onALine(0, 0.5, 3, 6)
+	halfExcused.apart.Excused = []int{0}
 	requireRejected(t,
 		forged("no spacing", "none was given", plain(), second, dropped...),
 		forged("exactly the distance", "gives up", plain().onALine(0, 1, 3, 6), second, dropped...),
@@ -241,6 +243,7 @@ func TestGuardsOfASpacing(t *testing.T) {
 		forged("a close site fixed in", "gives up", plain().onALine(0, 0.5, 3, 6), claim(15), withFirst(fixing(apart, 1, 1), listing)...),
 		forged("closed though not crowded", "gives up", plain().onALine(0, 0.5, 3, 6), claim(15), withFirst(apart)...),
 		forged("a crowded solution", "infeasible", plain().onALine(1e-200, 1, 3, 6), claim(inf, solution(35, 0, 1))),
+		forged("a solution with one site excused", "infeasible", halfExcused, claim(inf, solution(35, 0, 1))),
 		forged("peers in other places", "cannot be exchanged", tied().onALine(0, 3, 0.5, 6), claim(inf), branched("----", 1, 0)),
 	)
 	honest := plain().onALine(1e-200, 1, 3, 6)

@@ -23,13 +23,14 @@ import (
 var inf = math.Inf(1)
 
 type instance struct {
-	c     *mat.SymDense
-	s     int
-	a     *mat.Dense
-	b     []float64
-	fixed []int8
-	line  []float64
-	apart *check.Spacing
+	c       *mat.SymDense
+	s       int
+	a       *mat.Dense
+	b       []float64
+	fixed   []int8
+	line    []float64
+	apart   *check.Spacing
+	mirrors [][]int // that drafts claim
 }
 
 func newInstance(c *mat.SymDense, s int) *instance {
@@ -40,6 +41,11 @@ func newInstance(c *mat.SymDense, s int) *instance {
 func (in *instance) withRow(row ...float64) *instance {
 	n := len(in.fixed)
 	in.a, in.b = mat.NewDense(1, n, row[:n]), row[n:]
+	return in
+}
+
+func (in *instance) withMirrors(mirrors [][]int) *instance {
+	in.mirrors = mirrors
 	return in
 }
 
@@ -149,7 +155,7 @@ type draft struct {
 
 // draft returns a proof with no nodes and no ridge, which claims nothing.
 func (in *instance) draft() *draft {
-	header := proof.Header{N: len(in.fixed), S: in.s, Rows: len(in.b), Top: 1, Fixed: slices.Clone(in.fixed)}
+	header := proof.Header{N: len(in.fixed), S: in.s, Rows: len(in.b), Top: 1, Fixed: slices.Clone(in.fixed), Mirrors: in.mirrors}
 	return &draft{Header: header, claim: proof.Claim{Rest: inf}}
 }
 

@@ -15,6 +15,7 @@ type worker struct {
 	*checker
 	bounder Bounder
 
+	record        *record // of the node
 	fixed         []int8
 	view          View
 	others        []float64 // for each fix of the step, the bound on what it gives up
@@ -157,6 +158,8 @@ func (w *worker) evaluate(ctx context.Context, step *proof.Step, effort Effort) 
 		return w.farkas(step.Pi, effort)
 	case proof.Spacing:
 		return w.crowding()
+	case proof.Mirror:
+		return w.reflection(), nil
 	}
 	if err := w.restrict(effort); err != nil {
 		return finding{}, err

@@ -49,9 +49,11 @@ func (r *Row) at(site int) float64 {
 	return 0
 }
 
-// sameColumns reports whether swapping two sites leaves A as it is. Under a spacing no sites are swapped.
+// sameColumns reports whether swapping two sites leaves A as it is. No sites are swapped under a spacing,
+// nor beside mirrors, with which swaps would not form a group.
 func (c *checker) sameColumns(i, j int) bool {
-	return c.Spacing == nil && !slices.ContainsFunc(c.Rows, func(r Row) bool { return r.at(i) != r.at(j) })
+	differs := func(r Row) bool { return r.at(i) != r.at(j) }
+	return c.Spacing == nil && len(c.header.Mirrors) == 0 && !slices.ContainsFunc(c.Rows, differs)
 }
 
 // loosenUp returns at least v + ε|v|.

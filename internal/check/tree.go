@@ -25,6 +25,9 @@ type record struct {
 	parent *record
 	number int    // from 1; the root's parent has 0
 	digest uint64 // shows that a second reading has the same node
+	// If it branched, on which site.
+	branched bool
+	site     int
 	verdict
 }
 
@@ -46,6 +49,7 @@ func (c *checker) follow(ctx context.Context, reader *proof.Reader) error {
 		}
 		name := key(node.Fixed)
 		r := &record{parent: open[name], number: len(c.records) + 1}
+		r.branched, r.site = node.Ending == proof.Branched, node.Site
 		if r.parent == nil {
 			return nil, fmt.Errorf("node %d is not an open branch of the tree", r.number)
 		}
@@ -155,6 +159,7 @@ func await(ctx context.Context, work func() error) error {
 }
 
 func (w *worker) do(ctx context.Context, j *job) error {
+	w.record = j.record
 	found, err := w.checkNode(ctx, j.node, j.aim)
 	if err != nil {
 		return fmt.Errorf("node %d, %w", j.record.number, err)

@@ -60,6 +60,15 @@ type Config struct {
 	Threads int
 }
 
+// Mirrored is a Criterion whose instance may have symmetries, exact or to within rounding.
+type Mirrored interface {
+	// Mirrors returns those that it finds, or nil.
+	Mirrors() instance.Mirrors
+	// Covering returns the criterion with the same values, whose every bound on a subset holds for its
+	// mirror images too.
+	Covering(instance.Mirrors) Criterion
+}
+
 // Surveyed is a Criterion that works on a root of many sites by means of its own, before any tree.
 type Surveyed interface {
 	// NewSurveyor returns one for a whole search. With branch, a tree is wanted even if it cannot end.

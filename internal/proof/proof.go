@@ -28,6 +28,9 @@ type Header struct {
 	// checker these are only hints.
 	Ridge, Floor float64
 	Exponent     int
+	// Mirrors is a group of permutations of the sites, less the identity. Each bound of the proof covers the
+	// images of its subsets.
+	Mirrors [][]int
 }
 
 // Ending is what becomes of a node after its steps.
@@ -61,6 +64,7 @@ const (
 	Twins                   // Fixes[k] is a copy of Sites[k]
 	Spectral                // the s largest eigenvalues
 	Spacing                 // no subset holds two sites that are too close
+	Mirror                  // a subset is a mirror image of one in an earlier branch
 	rules
 )
 

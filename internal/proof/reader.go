@@ -13,10 +13,11 @@ import (
 
 // Limits on counts, so that a damaged file cannot ask for much memory.
 const (
-	maxOrder  = 1 << 20
-	maxCount  = 1 << 24
-	maxPieces = 8
-	maxName   = 64
+	maxOrder   = 1 << 20
+	maxCount   = 1 << 24
+	maxPieces  = 8
+	maxMirrors = 64
+	maxName    = 64
 )
 
 // Reader decodes a proof. It checks the form, and that every index is in range; not the reasoning.
@@ -52,6 +53,9 @@ func NewReader(source io.Reader) (*Reader, error) {
 	h.Criterion = Entropy
 	if version >= 2 {
 		h.Criterion = r.name()
+		for range r.below(maxMirrors) {
+			h.Mirrors = append(h.Mirrors, r.sites())
+		}
 	}
 	return r, r.failure()
 }

@@ -67,7 +67,12 @@ func (h *Header) Append(b []byte) []byte {
 	b = binary.AppendVarint(b, int64(h.Exponent))
 	b = appendFixed(appendFloats(b, h.Ridge, h.Floor), h.Fixed)
 	criterion := cmp.Or(h.Criterion, Entropy)
-	return append(appendInts(b, len(criterion)), criterion...)
+	b = append(appendInts(b, len(criterion)), criterion...)
+	b = appendInts(b, len(h.Mirrors))
+	for _, mirror := range h.Mirrors {
+		b = appendList(b, mirror)
+	}
+	return b
 }
 
 // Append encodes the node.

@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -46,6 +47,7 @@ type checkpointHeader struct {
 	Discarded   string           `json:"discarded"` // may be infinite
 	Singular    bool             `json:"singular"`
 	Part        []Share          `json:"part,omitempty"`
+	Mirrors     instance.Mirrors `json:"mirrors,omitempty"`
 	Proved      bool             `json:"proved"`
 	ProofBytes  int64            `json:"proof_bytes"`
 	Open        int              `json:"open"`
@@ -74,6 +76,7 @@ func (s *State) Write(w io.Writer) error {
 		Discarded:   strconv.FormatFloat(s.discarded, 'g', -1, 64),
 		Singular:    s.Singular,
 		Part:        s.Part,
+		Mirrors:     s.mirrors,
 		Proved:      s.Proved,
 		ProofBytes:  s.ProofBytes,
 		Open:        len(s.open),
@@ -90,7 +93,11 @@ func (s *State) Write(w io.Writer) error {
 	for _, n := range s.open {
 		fixed = n.fixings.states(fixed, s.N)
 		line = appendStates(line[:0], fixed)
-		line = fmt.Appendf(line, " %d %v %s\n", n.depth, n.bound, cmp.Or(n.hint.Bound, noBound))
+		line = fmt.Appendf(line, " %d %v %s", n.depth, n.bound, cmp.Or(n.hint.Bound, noBound))
+		for _, site := range n.way {
+			line = fmt.Append(append(line, ' '), site)
+		}
+		line = append(line, '\n')
 		if _, err := zip.Write(line); err != nil {
 			return err
 		}
@@ -140,6 +147,9 @@ func (h *checkpointHeader) state() (*State, error) {
 	if err != nil || math.IsNaN(discarded) || h.Top < 1 || h.Gap < 0 || h.ProofBytes < 0 || h.Nodes < 0 || len(h.Solutions) > h.Top {
 		return nil, errors.New("a field of its header is out of range")
 	}
+	if !h.Mirrors.IsGroup(h.N) {
+		return nil, errors.New("its mirrors are not a group")
+	}
 	s := &State{
 		Criterion:   h.Criterion,
 		N:           h.N,
@@ -156,6 +166,9 @@ func (h *checkpointHeader) state() (*State, error) {
 		ProofBytes:  h.ProofBytes,
 		discarded:   discarded,
 	}
+	if len(h.Mirrors) > 0 {
+		s.mirrors = h.Mirrors
+	}
 	if h.Version == 1 {
 		s.Criterion = version1Criterion
 	}
@@ -168,7 +181,7 @@ func (h *checkpointHeader) state() (*State, error) {
 func parseNode(line []byte, n int) (*node, error) {
 	malformed := errors.New("a node is malformed")
 	fields := bytes.Fields(line)
-	if len(fields) != 4 || len(fields[0]) != n {
+	if len(fields) < 4 || len(fields[0]) != n {
 		return nil, malformed
 	}
 	fixed := make([]int8, n)
@@ -185,6 +198,13 @@ func parseNode(line []byte, n int) (*node, error) {
 	out.bound, boundErr = strconv.ParseFloat(string(fields[2]), 64)
 	if depthErr != nil || boundErr != nil || out.depth < 0 || out.depth > n || math.IsNaN(out.bound) {
 		return nil, malformed
+	}
+	for _, field := range fields[4:] {
+		site, err := strconv.Atoi(string(field))
+		if err != nil || site < 0 || site >= n || fixed[site] == instance.Free || slices.Contains(out.way, int32(site)) {
+			return nil, malformed
+		}
+		out.way = append(out.way, int32(site))
 	}
 	return out, nil
 }

@@ -52,6 +52,7 @@ func (t *trail) states(dst []int8, n int) []int8 {
 // node is an open set of subsets: those that respect its fixings. It is immutable.
 type node struct {
 	fixings    *trail
+	way        []int32 // the sites that were branched on, from the root; kept only with mirrors
 	hint       criterion.Hint
 	depth      int // in branchings; the node is 2^−depth of the tree
 	bound      float64
@@ -61,6 +62,6 @@ type node struct {
 // nodeBytes is about what a node and its own stretch of the trail take.
 const nodeBytes = 256
 
-func (n *node) bytes() int { return nodeBytes + n.hint.Warm.Bytes() }
+func (n *node) bytes() int { return nodeBytes + 4*len(n.way) + n.hint.Warm.Bytes() }
 
 func (n *node) share() float64 { return math.Ldexp(1, -n.depth) }

@@ -7,6 +7,7 @@ import (
 	"sync/atomic"
 
 	"github.com/mesp-solver/mesp/internal/criterion"
+	"github.com/mesp-solver/mesp/internal/instance"
 	"github.com/mesp-solver/mesp/internal/proof"
 )
 
@@ -18,6 +19,7 @@ type Solution = proof.Solution
 type Pool struct {
 	objective criterion.Criterion
 	size      int
+	mirrors   instance.Mirrors
 	threshold atomic.Uint64
 	leader    atomic.Pointer[Solution]
 	singular  atomic.Bool // a subset was feasible, but singular
@@ -37,9 +39,22 @@ func NewPool(objective criterion.Criterion, size int) *Pool {
 // Threshold is the lowest value of a full pool, and −Inf before that.
 func (p *Pool) Threshold() float64 { return math.Float64frombits(p.threshold.Load()) }
 
-// Offer adds a rising list of sites, which it keeps, if that is feasible, new and good enough.
+// Offer adds a rising list of sites, which it keeps, if that is feasible, new and good enough. So it
+// does with the mirror images.
 func (p *Pool) Offer(subset []int) {
-	if !p.objective.Instance().Feasible(subset) || p.holds(subset) {
+	if !p.objective.Instance().Feasible(subset) {
+		return
+	}
+	p.consider(subset)
+	for _, image := range p.mirrors.Images(subset) {
+		if p.objective.Instance().Feasible(image) {
+			p.consider(image)
+		}
+	}
+}
+
+func (p *Pool) consider(subset []int) {
+	if p.holds(subset) {
 		return
 	}
 	value := p.objective.Value(subset)

@@ -58,7 +58,7 @@ type search struct {
 	objective criterion.Criterion
 	in        *instance.Instance
 	pool      *Pool
-	classes   [][]int            // of exchangeable sites; nil when ties must all be found
+	classes   [][]int            // of exchangeable sites; nil when ties must all be found, or with mirrors
 	surveyor  criterion.Surveyor // or nil
 	started   time.Time
 	stop      context.CancelFunc
@@ -107,10 +107,15 @@ func newSearch(objective criterion.Criterion, state *State, c Config) (*search, 
 	if c.Progress != nil {
 		s.first = make(chan Progress, len(state.open))
 	}
-	if state.Top == 1 {
+	switch mirrored, ok := objective.(criterion.Mirrored); {
+	case state.mirrors != nil && ok:
+		s.objective = mirrored.Covering(state.mirrors)
+	case state.mirrors != nil:
+		return nil, instance.Errorf("the checkpoint is damaged: its criterion has no mirrors")
+	case state.Top == 1:
 		s.classes = objective.Classes()
 	}
-	if surveyed, ok := objective.(criterion.Surveyed); ok {
+	if surveyed, ok := s.objective.(criterion.Surveyed); ok {
 		s.surveyor = surveyed.NewSurveyor(criterion.Config{Options: c.Options, Pool: s.pool, Threads: c.Threads}, c.Branch)
 	}
 	if c.Proof == nil {
@@ -119,7 +124,9 @@ func newSearch(objective criterion.Criterion, state *State, c Config) (*search, 
 	}
 	s.writer = proof.NewWriter(c.Proof, state.ProofBytes)
 	if state.fresh {
-		s.err = s.writer.Write(criterion.Header(objective, state.Top).Append(nil))
+		header := criterion.Header(objective, state.Top)
+		header.Mirrors = state.mirrors
+		s.err = s.writer.Write(header.Append(nil))
 	} else if !state.Proved {
 		return nil, instance.Errorf("the search was begun without a proof, so it cannot end with one; start it again")
 	}

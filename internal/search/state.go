@@ -2,9 +2,11 @@ package search
 
 import (
 	"math"
+	"slices"
 	"time"
 
 	"github.com/mesp-solver/mesp/internal/criterion"
+	"github.com/mesp-solver/mesp/internal/instance"
 	"github.com/mesp-solver/mesp/internal/proof"
 )
 
@@ -24,6 +26,7 @@ type State struct {
 	Proved      bool    // every step so far is in the proof
 	ProofBytes  int64   // the length of the proof, or of this part's piece of it
 
+	mirrors   instance.Mirrors // that the search uses
 	open      []*node
 	discarded float64 // the highest bound of a region that has been disposed of
 	fresh     bool    // no proof has been begun
@@ -39,10 +42,24 @@ func Start(objective criterion.Criterion, top int, gap float64) *State {
 		Top:       top,
 		Gap:       gap,
 		Proved:    true,
+		mirrors:   mirrorsOf(objective, top),
 		open:      []*node{{fixings: trailOf(in.Fixed), bound: math.Inf(1), likelihood: 0.5}},
 		discarded: math.Inf(-1),
 		fresh:     true,
 	}
+}
+
+// mirrorsOf returns none where sites can be exchanged, since the two kinds of symmetry do not combine.
+func mirrorsOf(objective criterion.Criterion, top int) instance.Mirrors {
+	mirrored, ok := objective.(criterion.Mirrored)
+	if !ok {
+		return nil
+	}
+	mirrors := mirrored.Mirrors()
+	if mirrors != nil && top == 1 && slices.ContainsFunc(objective.Classes(), func(class []int) bool { return class != nil }) {
+		return nil
+	}
+	return mirrors
 }
 
 // blank returns a state of the same search that holds no work.
@@ -56,6 +73,7 @@ func (s *State) blank() *State {
 		Gap:         s.Gap,
 		Singular:    s.Singular,
 		Proved:      s.Proved,
+		mirrors:     s.mirrors,
 		discarded:   math.Inf(-1),
 	}
 }
@@ -63,6 +81,7 @@ func (s *State) blank() *State {
 // pool returns a pool that holds the state's solutions, checked afresh.
 func (s *State) pool(objective criterion.Criterion) *Pool {
 	p := NewPool(objective, s.Top)
+	p.mirrors = s.mirrors
 	p.singular.Store(s.Singular)
 	for _, solution := range s.Solutions {
 		p.Offer(solution.Sites)

@@ -11,7 +11,7 @@ import (
 // followWitness fails if the node in progress held the witness, and either passed it on under too low a
 // bound or gave it up without cause.
 func (w *worker) followWitness(v *verdict) error {
-	if !w.holdsWitness(w.entered) {
+	if !w.holdsWitness(w.entered) || w.witnessReflected {
 		return nil
 	}
 	witness := Solution{Sites: w.Witness, Value: w.objective.Value(w.Witness)}

@@ -20,6 +20,8 @@ type worker struct {
 	node      criterion.Node // in progress
 	entered   []int8         // its states when it was taken
 	implied   []instance.Fixing
+	// witnessReflected says that the node has given the witness up for a mirror image.
+	witnessReflected bool
 }
 
 func newWorker(s *search, id int) *worker {
@@ -38,7 +40,7 @@ func (w *worker) process(ctx context.Context, taken *node) *verdict {
 	v := &verdict{finished: true}
 	progress := criterion.Changed
 	for progress == criterion.Changed && v.err == nil {
-		progress, v.err = w.tighten(ctx)
+		progress, v.err = w.tighten(ctx, taken)
 		if v.err == nil {
 			v.err = n.Fault
 		}
@@ -76,11 +78,12 @@ func (w *worker) begin(taken *node) *criterion.Node {
 	n.Fixings, n.Steps = n.Fixings[:0], n.Steps[:0]
 	n.Discarded = math.Inf(-1)
 	n.Visit++
+	w.witnessReflected = false
 	return n
 }
 
 // tighten tries the steps, the cheapest first, until one changes the node.
-func (w *worker) tighten(ctx context.Context) (criterion.Progress, error) {
+func (w *worker) tighten(ctx context.Context, taken *node) (criterion.Progress, error) {
 	if w.node.Decided() {
 		return w.leaf(), nil
 	}
@@ -88,6 +91,13 @@ func (w *worker) tighten(ctx context.Context) (criterion.Progress, error) {
 		return progress, nil
 	}
 	if progress := w.separate(); progress != criterion.Stuck {
+		return progress, nil
+	}
+	held := w.Witness != nil && w.holdsWitness(w.node.Fixed)
+	if progress := w.reflect(taken.way); progress != criterion.Stuck {
+		if held && (progress == criterion.Closed || !w.holdsWitness(w.node.Fixed)) {
+			w.witnessReflected = true
+		}
 		return progress, nil
 	}
 	if w.node.Depth == 0 && w.surveyor != nil {
@@ -165,6 +175,9 @@ func (w *worker) branch(parent node, record *proof.Node) []*node {
 		}
 	}
 	parent.depth++
+	if w.state.mirrors != nil {
+		parent.way = append(slices.Clip(parent.way), int32(choice.Site))
+	}
 	in, out := parent, parent
 	in.fixings = parent.fixings.with(instance.Fixing{Site: choice.Site, State: instance.In})
 	in.likelihood = choice.Likelihood

@@ -28,8 +28,9 @@ const (
 // Its inequalities work on C′: 2⁻ᵉC, with each variance at least floor. Raising a variance lowers no
 // value, so what bounds C′ bounds C. The checker chooses e and the floor for itself.
 type Criterion struct {
-	c        check.Matrix
-	all      []int // the sites
+	given    check.Matrix
+	c        check.Matrix // the same, or above it; see Cover
+	all      []int        // the sites
 	exponent int
 	floor    float64
 	defect   float64 // C′ + defect·Diag(C′) is proven positive semidefinite
@@ -40,7 +41,7 @@ type Criterion struct {
 
 // New returns entropy on c.
 func New(c check.Matrix) *Criterion {
-	e := &Criterion{c: c, all: make([]int, c.Order())}
+	e := &Criterion{given: c, c: c, all: make([]int, c.Order())}
 	for j := range e.all {
 		e.all[j] = j
 	}
@@ -148,7 +149,7 @@ type bounder struct {
 func (b *bounder) Value(subset []int, level float64) rigor.Interval {
 	b.block.Resize(len(subset), len(subset))
 	for k, i := range subset {
-		b.c.Entries(b.block.Row(k), i, subset)
+		b.given.Entries(b.block.Row(k), i, subset)
 	}
 	return b.determinant.Enclose(&b.block, level, check.ValueWidth)
 }

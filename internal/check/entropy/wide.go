@@ -39,6 +39,14 @@ func NewWide(ctx context.Context, c check.Matrix) *Wide {
 	return &Wide{Criterion: New(c), ctx: ctx, computed: computed}
 }
 
+// Cover implements check.Coverer.
+func (w *Wide) Cover(mirrors [][]int, s int) error {
+	if w.computed != nil {
+		return errors.New("the proof has mirrors, which a matrix that is not stored cannot have")
+	}
+	return w.Criterion.Cover(mirrors, s)
+}
+
 // Prepare implements check.Criterion. For a Computed matrix it takes O(n) time.
 func (w *Wide) Prepare(h *proof.Header) error {
 	if w.computed == nil {
