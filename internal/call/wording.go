@@ -22,9 +22,16 @@ var advised = regexp.MustCompile(`--([a-z-]+)(?:[ =]((?:'[^']*'|\\')+|[^\s-]\S*|
 // renumbered ends the note on dropped sites. It does not hold for the caller's indices.
 var renumbered = regexp.MustCompile(`\. Site numbers count the \d+ that remain`)
 
-// terms matches the name made up for a column; users' text, which stays as it is; a line of advice; a flag with any value; a table's path;
-// an entry of a matrix; and a line of a table.
-var terms = regexp.MustCompile(`"column(?P<unnamed>\d+)"|` + quoted + `|\n +(?P<advice>--[^\n]*)` +
+// counted matches a site or a row that a message numbers from 1. In quotes, the number may be a name.
+const counted = `\bsite "(?P<named>\d+)"|(?P<noun>site|row) (?P<counted>\d+) \(counting from 1\)` +
+	`|(?P<axis>coordinate|feature) (?P<place>\d+) of site (?P<counted>\d+)`
+
+// namingKeywords may give names to the sites of an array.
+var namingKeywords = []string{"sites", "layout", "site_column", "index_column", "header"}
+
+// terms matches what is counted; the name made up for a column; users' text, which stays as it is; a line of
+// advice; a flag with any value; a table's path; an entry of a matrix; and a line of a table.
+var terms = regexp.MustCompile(counted + `|"column(?P<unnamed>\d+)"|` + quoted + `|\n +(?P<advice>--[^\n]*)` +
 	`|(?:^|[\s(])(?:--(?P<flag>[a-z]+(?:-[a-z]+)*)|-(?P<flag>s))\b(?:[ =](?P<value>(?:` + valueWords + `)\b|[a-z]+=[^\s;]+|-?\d+(?:\.\d+)?\b|` + quoted + `))?` +
 	`|<(?P<table>[a-z_]+)>|entr(?:y|ies) \((?P<row>\d+), (?P<column>\d+)\)|\bline (?P<line>\d+)(?:, column \d+)?`)
 
@@ -39,6 +46,12 @@ func (q *Request) Reword(text string, flags *pflag.FlagSet) string {
 		switch {
 		case part["unnamed"] != "" && data != nil && data.Columns == nil:
 			return "index " + q.index(part["unnamed"])
+		case part["named"] != "" && q.isNameless():
+			return "site at index " + q.index(part["named"])
+		case part["noun"] != "":
+			return part["noun"] + " at index " + q.index(part["counted"])
+		case part["axis"] != "":
+			return part["axis"] + " " + q.index(part["place"]) + " of the site at index " + q.index(part["counted"])
 		case part["advice"] != "":
 			return strings.TrimSuffix(term, part["advice"]) + q.rewordAdvice(part["advice"], flags)
 		case part["flag"] != "":
@@ -53,6 +66,14 @@ func (q *Request) Reword(text string, flags *pflag.FlagSet) string {
 		}
 		return term
 	})
+}
+
+// isNameless reports whether the sites can have no names but their numbers.
+func (q *Request) isNameless() bool {
+	supplied := q.Supplied()
+	data := supplied[tablePath("data")]
+	given := func(keyword string) bool { return q.Keywords[keyword] != nil || supplied[tablePath(keyword)] != nil }
+	return data != nil && data.Columns == nil && data.Index == nil && !slices.ContainsFunc(namingKeywords, given)
 }
 
 // parts returns the named groups of a term.

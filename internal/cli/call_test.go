@@ -110,10 +110,14 @@ func TestMessagesSpeakOfKeywords(t *testing.T) {
 		"add --missing-code=-999.5, or --skip 2.":                           "add missing_code=-999.5, or skip=2.",
 		`site " --keep" of a--keep.csv; --unknown`:                          `site " --keep" of a--keep.csv; --unknown`,
 		"<data>: line 3, column 2: entry (1, 2)":                            "data: row 2, column 1: entry [0, 1]",
+		`site "3" is kept; site 4 (counting from 1) is not`:                 "site at index 2 is kept; site at index 3 is not",
+		"feature 1 of site 3 is NaN":                                        "feature 0 of the site at index 2 is NaN",
 		"give --coordinates lon=u,lat=v":                                    `give coordinates="lon=u,lat=v"`,
 		"sites.csv: line 3, column 2":                                       "sites.csv: line 3, column 2",
 		"add\n  --layout long --site-column 'it'\\''s' --time-column 2\nIf": "add\n  layout=\"long\", site_column=\"it's\", time_column=\"2\"\nIf",
 	} {
 		require.Equal(t, want, q.Reword(text, commandFlags("solve")))
 	}
+	q.Tables = append(q.Tables, call.Table{Keyword: "sites"})
+	require.Equal(t, `site "3"`, q.Reword(`site "3"`, commandFlags("solve")), "a table of sites may name one so")
 }

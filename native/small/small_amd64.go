@@ -31,7 +31,6 @@ const (
 	LowerResult Shape = C.LOWER_RESULT
 	LowerLeft   Shape = C.LOWER_LEFT
 	UpperLeft   Shape = C.UPPER_LEFT
-	LowerRight  Shape = C.LOWER_RIGHT
 )
 
 // Kernels are those for vectors of this many doubles.
