@@ -79,7 +79,7 @@ func (m *Matrix) problem(s int, repair bool) (*mesp.Problem, error) {
 	return nil, m.explain(err, s)
 }
 
-// sharedProblem makes no copy of the matrix, so mending that ends the problem's use.
+// sharedProblem makes no copy of the matrix, so the problem must be made again after mending.
 func (m *Matrix) sharedProblem(s int) (*mesp.Problem, error) {
 	return mesp.NewProblemFrom(covariance.NewDense(m.C), s)
 }

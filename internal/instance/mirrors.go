@@ -17,8 +17,10 @@ type Mirrors [][]int
 const (
 	// mostMirrors is above the 47 of a cube. A larger group would cost more at each subset than it saves.
 	mostMirrors = 63
-	// mirrorPasses is how many times the search for mirrors may read the matrix.
+	// The search for mirrors may read the matrix mirrorPasses times, and mirrorWork entries at most, which is
+	// enough for a square grid of LargeOrder sites and too little to hold up a stop.
 	mirrorPasses = 2 * mostMirrors
+	mirrorWork   = 100_000_000
 )
 
 // Images returns the rising list of each mirror image of subset. Some may be equal.
@@ -98,7 +100,8 @@ func (in *Instance) Mirrors(asymmetry float64) Mirrors {
 	if !stored || n > LargeOrder || in.Spacing != nil {
 		return nil
 	}
-	f := mirrorFinder{c: c, deviations: in.deviations(), asymmetry: asymmetry, used: make([]bool, n), work: mirrorPasses * n * n}
+	f := mirrorFinder{c: c, deviations: in.deviations(), asymmetry: asymmetry, used: make([]bool, n)}
+	f.work = min(mirrorWork, mirrorPasses*n*n)
 	f.candidates = in.lookalikes(c, f.deviations, asymmetry)
 	if !slices.ContainsFunc(f.candidates, func(sites []int) bool { return len(sites) > 1 }) {
 		return nil
