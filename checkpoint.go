@@ -66,7 +66,8 @@ func (c *Checkpoint) belongsTo(p *Problem, fingerprint string) error {
 
 // Split begins a search, or continues o.Resume, until there is enough open work for the given number
 // of parts, and deals that out in parts of similar estimated size. Each part holds open work, so a
-// small tree gives fewer, and a problem with too many sites for a tree gives one. Solve searches a part as its Resume, and Split can cut it up again.
+// small tree gives fewer, and a problem with too many sites for a tree gives one. Solve searches a part as its
+// Resume, and Split can cut it up again.
 //
 // The trunk holds the work that Split did, and takes the place of o.Resume. It owns what Split wrote
 // to o.Proof. Save is not called.

@@ -74,10 +74,10 @@ func (m *factModel) Priorities(dst, x []float64) []float64 {
 	return dst
 }
 
-// factPriority is x^(3/2)·(1 − x)^(1/8)·variance, by trial. It favours sites of large variance that are nearly in. The bound overrates a fractional
-// site the more, the larger its variance, and only conditioning on the site takes that back: the child
-// without the site is soon pruned, and the other one is tighter. Sites with x = 1 stay in order too,
-// for a point that has no fractional ones.
+// factPriority is x^(3/2)·(1 − x)^(1/8)·variance, by trial. It favours sites of large variance that are
+// nearly in. The bound overrates a fractional site the more, the larger its variance, and only conditioning
+// on the site takes that back: the child without the site is soon pruned, and the other one is tighter.
+// Sites with x = 1 stay in order too, for a point that has no fractional ones.
 func factPriority(x, variance float64) float64 {
 	return x * math.Sqrt(x*math.Sqrt(math.Sqrt(1+1e-9-x))) * variance
 }

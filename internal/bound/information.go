@@ -26,9 +26,9 @@ var augFactSum = &Kind{
 
 type sumModel struct {
 	*relaxations.Information
-	start  *Start
-	mirror mirror
-	y      []float64
+	start *Start
+	flip  flip
+	y     []float64
 }
 
 // retreat is the share of a smallest eigenvalue that is given up, so that it holds for the checker's
@@ -43,8 +43,8 @@ func (m *sumModel) Prepare(start *Start) (nlp.Function, error) {
 		return m.Information, nil
 	}
 	m.Reset(matrices, start.Scales, start.N()-start.S, retreat(start))
-	m.mirror.reset(m.Information, start.N(), 0, 0)
-	return &m.mirror, nil
+	m.flip.reset(m.Information, start.N(), 0, 0)
+	return &m.flip, nil
 }
 
 // inner returns the point of the inner model.

@@ -45,7 +45,7 @@ type leftOutModel struct {
 	whole   *relaxations.Natural
 	reduced instance.Reduced
 	start   Start
-	mirror  mirror
+	flip    flip
 	ridge   float64
 	y       []float64
 }
@@ -82,9 +82,9 @@ func (m *leftOutModel) Prepare(start *Start) (nlp.Function, error) {
 	if err != nil {
 		return nil, err
 	}
-	m.mirror.cancelled = r.C
-	m.mirror.reset(f, n, logDet, float64(start.Prior.Rows+2)*rounding+8*lapack.Roundoff*math.Abs(logDet))
-	return &m.mirror, nil
+	m.flip.cancelled = r.C
+	m.flip.reset(f, n, logDet, float64(start.Prior.Rows+2)*rounding+8*lapack.Roundoff*math.Abs(logDet))
+	return &m.flip, nil
 }
 
 // raise adds to the diagonal of K, and prepares the inner model.

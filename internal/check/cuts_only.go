@@ -39,8 +39,8 @@ func InBox(x []float64, n int) bool {
 	return len(x) == n
 }
 
-// Mirrored turns a cut on the sites that a choice leaves out into one on those that it takes. It overwrites the slope.
-func (c Cut) Mirrored() Cut {
+// Flipped turns a cut on the sites that a choice leaves out into one on those that it takes. It overwrites the slope.
+func (c Cut) Flipped() Cut {
 	var sum rigor.Sum
 	sum.Add(c.Constant)
 	for j, v := range c.Slope {

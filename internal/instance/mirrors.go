@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/mesp-solver/mesp/internal/shortlist"
 	"github.com/mesp-solver/mesp/lapack"
 )
 
@@ -27,16 +28,7 @@ const (
 func (m Mirrors) Images(subset []int) [][]int {
 	images := make([][]int, len(m))
 	for k, mirror := range m {
-		images[k] = mapped(mirror, subset)
-		slices.Sort(images[k])
-	}
-	return images
-}
-
-func mapped(mirror, sites []int) []int {
-	images := make([]int, len(sites))
-	for k, j := range sites {
-		images[k] = mirror[j]
+		images[k] = shortlist.Union(shortlist.Gather(mirror, subset))
 	}
 	return images
 }
@@ -48,7 +40,7 @@ func (m Mirrors) IsGroup(n int) bool {
 	}
 	for _, first := range m {
 		for _, second := range m {
-			both := mapped(second, first)
+			both := shortlist.Gather(second, first)
 			if !slices.IsSorted(both) && !slices.ContainsFunc(m, func(mirror []int) bool { return slices.Equal(mirror, both) }) {
 				return false
 			}

@@ -46,11 +46,7 @@ func TestMirroredSearchesAgreeWithEnumeration(t *testing.T) {
 			for _, top := range []int{1, 2 + seed%19} {
 				label := fmt.Sprintf("seed %d (%s), mode %d, top %d", seed, c.Name, mode, top)
 				state := solveAndCheck(t, in, c, top, cfg, label)
-				require.True(t, state.Settled(), label)
-				require.Len(t, state.Solutions, min(top, len(truth)), label)
-				for k, s := range state.Solutions {
-					require.InDelta(t, truth[k].Value, s.Value, gap, label)
-				}
+				requireTheBest(t, c, top, state, label)
 				if mode == 1 && top == 1 && state.mirrors != nil && state.Nodes > 1 {
 					mirrored++
 				}

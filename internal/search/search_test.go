@@ -69,6 +69,21 @@ func solveAndCheck(t *testing.T, in criterion.Criterion, c testkit.Case, top int
 	return state
 }
 
+// requireTheBest compares a finished search with the enumeration of its case.
+func requireTheBest(t *testing.T, c testkit.Case, top int, state *State, label string) {
+	truth := c.Regular()
+	require.True(t, state.Settled(), label)
+	require.Len(t, state.Solutions, min(top, len(truth)), label)
+	require.Equal(t, len(truth) == 0 && len(c.All) > 0, state.OnlySingular(), label)
+	for k, s := range state.Solutions {
+		require.InDelta(t, testkit.LogDet(c.C, s.Sites), s.Value, 1e-9, label)
+		require.InDelta(t, truth[k].Value, s.Value, gap, label)
+	}
+	if len(truth) > top {
+		require.GreaterOrEqual(t, state.Rest()+1e-9, truth[top].Value, label)
+	}
+}
+
 func TestAgreesWithEnumeration(t *testing.T) {
 	const shards = 4
 	count := testkit.Scale(2400, 120)
@@ -99,16 +114,7 @@ func TestAgreesWithEnumeration(t *testing.T) {
 					for _, top := range []int{1, 2 + seed%5} {
 						label := fmt.Sprintf("seed %d (%s), mode %d, top %d", seed, c.Name, mode, top)
 						state := solveAndCheck(t, in, c, top, cfg, label)
-						require.True(t, state.Settled(), label)
-						require.Len(t, state.Solutions, min(top, len(truth)), label)
-						require.Equal(t, len(truth) == 0 && len(c.All) > 0, state.OnlySingular(), label)
-						for k, s := range state.Solutions {
-							require.InDelta(t, testkit.LogDet(c.C, s.Sites), s.Value, 1e-9, label)
-							require.InDelta(t, truth[k].Value, s.Value, gap, label)
-						}
-						if len(truth) > top {
-							require.GreaterOrEqual(t, state.Rest()+1e-9, truth[top].Value, label)
-						}
+						requireTheBest(t, c, top, state, label)
 						if state.Nodes > 1 {
 							branched++
 						}

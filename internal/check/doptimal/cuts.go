@@ -187,7 +187,7 @@ func (b *bounder) leftOut(p *proof.Piece) (float64, error) {
 	logMu := rigor.Log(mu, 0)
 	sum.Add(changeOfTerms(&b.z))
 	sum.Add(max(rigor.MulUp(float64(m-out), logMu.Low), rigor.MulUp(float64(m-out), logMu.High)))
-	cut = cut.Mirrored()
+	cut = cut.Flipped()
 	sum.Add(cut.Constant)
 	copy(b.slope, cut.Slope)
 	return sum.Up(), nil

@@ -125,7 +125,7 @@ func (b *bounder) Cut(p *proof.Piece) (check.Cut, error) {
 	}
 	first.Constant = rigor.AddUp(b.offset, rigor.AddUp(first.Constant, second.Constant))
 	if b.leftOut {
-		return first.Mirrored(), nil
+		return first.Flipped(), nil
 	}
 	return first, nil
 }

@@ -18,8 +18,8 @@ func opposite(dst, x []float64) []float64 {
 	return dst
 }
 
-// mirror is the function offset + f(e − x).
-type mirror struct {
+// flip is the function offset + f(e − x).
+type flip struct {
 	f                 nlp.Function
 	offset, allowance float64
 	all               []int
@@ -28,7 +28,7 @@ type mirror struct {
 	y, g      []float64
 }
 
-func (m *mirror) reset(f nlp.Function, n int, offset, allowance float64) {
+func (m *flip) reset(f nlp.Function, n int, offset, allowance float64) {
 	m.f, m.offset, m.allowance = f, offset, allowance
 	m.g, m.all = lapack.Grow(m.g, n), slices.Grow(m.all[:0], n)
 	for j := range n {
@@ -36,22 +36,22 @@ func (m *mirror) reset(f nlp.Function, n int, offset, allowance float64) {
 	}
 }
 
-func (m *mirror) Eval(x []float64, tol float64) float64 {
+func (m *flip) Eval(x []float64, tol float64) float64 {
 	m.y = opposite(m.y, x)
 	return m.offset + m.f.Eval(m.y, tol)
 }
 
 // Gradient asks for all sites, since set need not hold the support of e − x.
-func (m *mirror) Gradient(set []int, g []float64) {
+func (m *flip) Gradient(set []int, g []float64) {
 	m.f.Gradient(m.all, m.g)
 	for k, j := range set {
 		g[k] = -m.g[j]
 	}
 }
 
-func (m *mirror) Hessian(set []int, weight float64, h lapack.Matrix) { m.f.Hessian(set, weight, h) }
+func (m *flip) Hessian(set []int, weight float64, h lapack.Matrix) { m.f.Hessian(set, weight, h) }
 
-func (m *mirror) Cut(sharp bool, slope []float64) (constant, allowance float64) {
+func (m *flip) Cut(sharp bool, slope []float64) (constant, allowance float64) {
 	constant, allowance = m.f.Cut(sharp, slope)
 	cancellation := 0.0
 	for j, y := range m.y[:m.cancelled.Rows] {
